@@ -1,0 +1,1 @@
+"""Earthquake depths measured again from teleseismic waveforms."""

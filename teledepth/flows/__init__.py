@@ -1,0 +1,1 @@
+"""Prefect flows, and the plain functions that are their steps."""

@@ -1,0 +1,1 @@
+"""The depth methods: arrays in, a solution out."""

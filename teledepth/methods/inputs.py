@@ -1,0 +1,155 @@
+"""What a method is given. Times are seconds after the catalog's origin time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from teledepth.earth.arrays import ComplexArray, FloatArray
+from teledepth.earth.geodesy import arc
+from teledepth.earth.imported import EarthModels
+from teledepth.earth.mechanism import Tensor
+from teledepth.methods.results import Solution
+
+
+@dataclass(frozen=True)
+class Centroid:
+    """A catalog's centroid moment tensor. Its depth, moment and duration may all be wrong."""
+
+    time_s: float
+    latitude: float
+    longitude: float
+    depth_km: float | None
+    half_duration_s: float | None
+    tensor_nm: Tensor
+
+
+@dataclass(frozen=True)
+class Quake:
+    """What the catalogs say of an earthquake.
+
+    `depth_km` is the hypocentre's: it may say where to start looking, and is never evidence.
+    `other_tensors_nm` are further published mechanisms, to choose among.
+    """
+
+    latitude: float
+    longitude: float
+    depth_km: float | None
+    magnitude: float | None
+    centroid: Centroid | None = None
+    other_tensors_nm: tuple[Tensor, ...] = ()
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Where a sensor stands and points. By SEED's convention a dip of -90 is up."""
+
+    seed_id: str
+    latitude: float
+    longitude: float
+    azimuth_deg: float
+    dip_deg: float
+    sample_rate_hz: float
+
+    @property
+    def station(self) -> str:
+        """NET.STA"""
+        return self.seed_id.rsplit(".", 2)[0]
+
+    @property
+    def sensor(self) -> str:
+        """What the three components of one sensor share: NET.STA.LOC and two letters."""
+        return self.seed_id[:-1]
+
+    @property
+    def is_vertical(self) -> bool:
+        return abs(self.dip_deg) > 85
+
+    def distance_deg(self, quake: Quake) -> float:
+        return float(arc(quake.latitude, quake.longitude, self.latitude, self.longitude)[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Counts per metre of ground displacement, tabulated at increasing frequencies.
+
+    The phase is unwrapped, in the sign convention of `numpy.fft`.
+    """
+
+    frequency_hz: FloatArray
+    amplitude: FloatArray
+    phase_rad: FloatArray
+
+    @classmethod
+    def flat(cls, counts_per_m: float = 1.0) -> "Response":
+        """For a record that already is displacement."""
+        return cls(np.array([1e-5, 1e3]), np.full(2, counts_per_m), np.zeros(2))
+
+    @cached_property
+    def _logs(self) -> tuple[FloatArray, FloatArray]:
+        return np.log(self.frequency_hz), np.log(self.amplitude)
+
+    def at(self, frequency_hz: FloatArray) -> ComplexArray:
+        """Interpolated, and held at its end values outside the table."""
+        known, log_amplitude = self._logs
+        wanted = np.log(np.maximum(frequency_hz, self.frequency_hz[0]))
+        return np.exp(
+            np.interp(wanted, known, log_amplitude) + 1j * np.interp(wanted, known, self.phase_rad)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """A run of samples without a gap, in the type they were stored in."""
+
+    start_s: float
+    counts: NDArray[np.number]
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One channel's recording of an earthquake: segments in order of time, not overlapping."""
+
+    channel: Channel
+    response: Response
+    segments: tuple[Segment, ...]
+
+
+@dataclass(frozen=True)
+class Polarity:
+    """A P first motion that the user read at a station (NET.STA, or STA alone)."""
+
+    station: str
+    motion: Literal["up", "down", "nodal"]
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+@dataclass(frozen=True)
+class StationTerm:
+    """What many earthquakes have shown of one vertical channel."""
+
+    n_events: int
+    slope_per_hz: float = 0.0  # log10 amplitude per Hz, to subtract from the observed slope
+    gain: float = 1.0  # observed over expected amplitude
+    reversed: bool = False
+    wrong_gain: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Everything that a solution may depend on, apart from its settings.
+
+    `records` are in order of SEED id. `station_terms` is keyed by SEED id, and `solutions` by the
+    names of the methods that this one needs; one that was not solved is absent.
+    """
+
+    quake: Quake
+    records: tuple[Record, ...] = ()
+    earth: EarthModels = field(default_factory=EarthModels)
+    station_terms: Mapping[str, StationTerm] = field(default_factory=dict)
+    polarities: tuple[Polarity, ...] = ()
+    solutions: Mapping[str, Solution] = field(default_factory=dict)

@@ -1,0 +1,57 @@
+"""The one interface behind which every method sits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Generic, TypeVar
+
+from teledepth.earth.imported import EarthKind
+from teledepth.methods.inputs import Channel, Inputs, Quake
+from teledepth.methods.results import Solution
+from teledepth.settings import Section
+
+SettingsT = TypeVar("SettingsT", bound=Section)
+
+
+@dataclass(frozen=True)
+class Window:
+    """The stretch of a channel that a method wants, in seconds after the origin time."""
+
+    start_s: float
+    end_s: float
+
+
+class Method(ABC, Generic[SettingsT]):
+    """A way of measuring depth, with its settings. The same inputs give the same solution."""
+
+    name: ClassVar[str]
+    version: ClassVar[int]
+    """Raise it with any change that can alter a solution: stored ones are then made again."""
+    settings_type: type[SettingsT]
+    uses_station_terms: ClassVar[bool] = False
+    uses_polarities: ClassVar[bool] = False
+
+    def __init__(self, settings: SettingsT | None = None) -> None:
+        self.settings = self.settings_type() if settings is None else settings
+
+    def uses_earth(self, kind: EarthKind, name: str) -> bool:
+        """Whether `solve` is given this imported model."""
+        return False
+
+    def needs(self, quake: Quake) -> tuple[str, ...]:
+        """The methods whose solutions `solve` is given. They come earlier in the list."""
+        return ()
+
+    def declines(self, quake: Quake) -> str | None:
+        """Why the method does not apply, judged from the catalogs alone; None if it does."""
+        return None
+
+    def windows(self, quake: Quake, channels: Sequence[Channel]) -> list[Window | str | None]:
+        """For each channel: the stretch to fetch and load, or the reason to refuse it, or None
+        if the method has no use for its component. `solve` may get less than the whole stretch.
+        """
+        return [None] * len(channels)
+
+    @abstractmethod
+    def solve(self, inputs: Inputs) -> Solution:
+        """Measure the depth, or raise `Skipped`. Each record given gets one `RecordUse`."""

@@ -1,0 +1,1 @@
+"""The tables, their queries, the connection and the embedded server."""

@@ -1,0 +1,1 @@
+"""Queries turned into figures and pages."""

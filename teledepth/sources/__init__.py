@@ -1,0 +1,1 @@
+"""File readers and service clients, which turn outside data into plain records."""

@@ -1,0 +1,1 @@
+"""Views, functions and example queries, as .sql files."""
