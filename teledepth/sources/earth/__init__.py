@@ -1,0 +1,58 @@
+"""Readers of Earth models. A file's kind is recognised from its content."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from teledepth.earth.imported import EarthPart
+from teledepth.sources.earth import grids, netcdf, radial
+from teledepth.sources.earth.text import NotAModel, Text
+from teledepth.sources.records import Contents
+
+__all__ = ["read_earth"]
+
+_LARGEST_BYTES = 512 * 2**20
+_UNKNOWN = (
+    "not an Earth model: expected a CRUST1.0 file, a netCDF-3 mantle model, a phase-velocity map,"
+    " a Mineos card or a table of Q by period"
+)
+
+
+def read_earth(path: Path) -> Iterator[Contents]:
+    """What the file holds, or each file under the folder, in order of name."""
+    if not path.is_dir():
+        yield _read_file(path)
+        return
+    for file in sorted(path.rglob("*")):
+        hidden = any(part.startswith(".") for part in file.relative_to(path).parts)
+        if file.is_file() and not hidden:
+            yield _read_file(file)
+
+
+def _read_file(path: Path) -> Contents:
+    try:
+        if path.stat().st_size > _LARGEST_BYTES:
+            raise NotAModel(f"larger than {_LARGEST_BYTES >> 20} MB: too large for an Earth model")
+        form, parts = _parse(path, path.read_bytes())
+    except OSError as error:
+        return Contents(str(path), refusal=f"cannot be read: {error.strerror or error}")
+    except NotAModel as error:
+        return Contents(str(path), refusal=str(error))
+    return Contents(str(path), format=form, earth_parts=parts)
+
+
+def _parse(path: Path, content: bytes) -> tuple[str, list[EarthPart]]:
+    if content.startswith(b"\x89HDF"):
+        raise NotAModel("netCDF-4 is not read: convert it with `nccopy -k classic`")
+    if content.startswith((b"CDF\x01", b"CDF\x02")):
+        return "netCDF mantle model", netcdf.mantle(path.name, content)
+    text = Text.of(path.name, content)
+    for form, reader in (
+        ("Q table", radial.q_table),
+        ("Mineos card", radial.card),
+        ("CRUST1.0", grids.crust),
+        ("phase-velocity coefficients", grids.harmonic_map),
+        ("phase-velocity grid", grids.gridded_map),
+    ):
+        if part := reader(text):
+            return form, [part]
+    raise NotAModel(_UNKNOWN)
