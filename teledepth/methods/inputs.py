@@ -42,6 +42,12 @@ class Quake:
     centroid: Centroid | None = None
     other_tensors_nm: tuple[Tensor, ...] = ()
 
+    @property
+    def starting_depth_km(self) -> float:
+        """A depth at which to predict arrival times: the hypocentre's, the centroid's, or 33."""
+        known = (self.depth_km, self.centroid.depth_km if self.centroid else None, 33.0)
+        return min(max(next(depth for depth in known if depth is not None), 0.0), 700.0)
+
 
 @dataclass(frozen=True)
 class Channel:
