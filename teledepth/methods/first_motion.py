@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from teledepth.earth.arrays import ComplexArray, FloatArray
-from teledepth.earth.mechanism import moment_of_magnitude_nm, scaling_half_duration_s
 from teledepth.earth.travel_times import p_time_s, takeoff_deg
 from teledepth.methods.ground_motion import PERIOD_S, displacement_spectrum, frequencies_hz
 from teledepth.methods.inputs import Channel, Quake, Record
@@ -15,10 +14,12 @@ from teledepth.methods.screening import Refused, cut
 _DISTANCE_DEG = (20.0, 98.0)
 _MIN_RATE_HZ = 0.4
 # Seconds from the predicted P: the noise, then where the first swing may start, then the rest.
-_NOISE_S, _EARLIEST_S, _LATEST_S, _END_S, _MARGIN_S = -90.0, -10.0, 10.0, 50.0, 40.0
+_NOISE_S, _EARLIEST_S, _LATEST_S, _END_S, _MARGIN_S = -90.0, -10.0, 12.0, 50.0, 40.0
 _BAND_HZ = (0.01, 0.07)
 _ABOVE_NOISE = 4.0  # times its root mean square
 _OF_PEAK = 0.12  # a smaller swing may be ringing from the recorder's own filters
+_DOUBT_ABOVE_NOISE, _DOUBT_OF_PEAK = 2.0, 0.02
+_SLOW_START_MAGNITUDE = 7.0  # from here up, a late swing may only be a rupture that began gently
 
 
 class FirstMotion(NamedTuple):
@@ -59,12 +60,15 @@ def first_motion(quake: Quake, record: Record) -> FirstMotion | None:
         return None
     first = int(np.argmax(np.abs(signal) > max(_ABOVE_NOISE * level, _OF_PEAK * peak)))
     takeoff = float(takeoff_deg(distance_deg, quake.starting_depth_km))
-    # A great earthquake can take its half duration to grow out of its own small beginning.
-    growth_s = scaling_half_duration_s(moment_of_magnitude_nm(quake.magnitude or 6.0))
-    if first + _EARLIEST_S <= _LATEST_S + growth_s:
+    if first + _EARLIEST_S <= _LATEST_S:
+        # A faint swing the other way just before may be the true P, so neither can be claimed.
+        before = signal[: first + 1] * np.sign(signal[first])
+        if -before.min() > max(_DOUBT_ABOVE_NOISE * level, _DOUBT_OF_PEAK * peak):
+            return None
         return FirstMotion("up" if signal[first] > 0 else "down", takeoff, float(peak / level))
-    quiet = _ABOVE_NOISE * level < _OF_PEAK * peak
-    return FirstMotion("nodal", takeoff, float(peak / level)) if quiet else None
+    if _ABOVE_NOISE * level < _OF_PEAK * peak and (quake.magnitude or 0) < _SLOW_START_MAGNITUDE:
+        return FirstMotion("nodal", takeoff, float(peak / level))
+    return None
 
 
 def _causal_band(frequency_hz: FloatArray) -> ComplexArray:
