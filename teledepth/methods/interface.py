@@ -30,6 +30,9 @@ class Method(ABC, Generic[SettingsT]):
     settings_type: type[SettingsT]
     uses_station_terms: ClassVar[bool] = False
     uses_polarities: ClassVar[bool] = False
+    confusable_s: ClassVar[tuple[float, float] | None] = (-120.0, 120.0)
+    """Another earthquake about as large, in this stretch of time, could be measured in this one's
+    stead. The solution is then flagged `overlapping_event` and graded C."""
 
     def __init__(self, settings: SettingsT | None = None) -> None:
         self.settings = self.settings_type() if settings is None else settings
