@@ -66,7 +66,8 @@ def strain(
 def surface_motion(layers: Layers, slowness_s_km: FloatArray, frequency_hz: FloatArray) -> Spectra:
     """(ray, frequency): upward displacement of the ground, with direct P at time zero."""
     waves, amplitudes = _solve(layers, slowness_s_km, frequency_hz)
-    return -(waves[0].motion_stress[:, 1, :, None] * amplitudes[0]).sum(axis=1).astype(np.complex64)
+    down = (waves[0].motion_stress[:, 1, :, None] * amplitudes[0]).sum(axis=1)
+    return np.asarray(-down, dtype=np.complex64)
 
 
 def _waves(layer: Layer, p: FloatArray) -> _Waves:

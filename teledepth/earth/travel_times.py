@@ -109,7 +109,8 @@ def pcp_ray(distance_deg: ArrayLike) -> Ray:
 def _spreading(
     parameter: FloatArray, curvature: FloatArray, distance_deg: FloatArray
 ) -> FloatArray:
-    return np.sqrt(parameter * curvature / np.sin(np.radians(distance_deg))) / EARTH_RADIUS_KM**2
+    tube = parameter * curvature / np.sin(np.radians(distance_deg))
+    return np.asarray(np.sqrt(tube) / EARTH_RADIUS_KM**2)
 
 
 def _core_reflection(parameter: FloatArray) -> FloatArray:

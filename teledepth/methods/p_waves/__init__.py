@@ -1,0 +1,1 @@
+"""What spectral slope and deconvolution share: records, Green's functions, a first fit."""

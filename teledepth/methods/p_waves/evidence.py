@@ -1,0 +1,83 @@
+"""From the misfits of trial sources to the probability of each centroid depth."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from teledepth.earth.arrays import FloatArray
+from teledepth.methods.p_waves.ruptures import Rupture, typical_length_km
+from teledepth.methods.probability import STEP_KM, Density
+
+# What no fit can show: the layers' velocities are uncertain, and so is a rupture's shape.
+_FLOOR_KM = 1.3
+_OF_DEPTH = 0.03
+_OF_RUPTURE_LENGTH = 0.035
+# Before the data are seen, a large earthquake is as likely to look like a point as not.
+_PRIOR = {"point": 0.5, "horizontal": 0.25, "up": 0.125, "down": 0.125}
+# Earthquakes thin out with depth, about as 1 / (depth + this). It only ever breaks near ties.
+_THINNING_KM = 30.0
+# The length of the probability-weighted mean of the ruptures' directions, a point counting as 0.
+_DIRECTIVE = 0.8
+
+
+class Masses(NamedTuple):
+    """The log of the probability, not normalised, that the centroid is at each depth."""
+
+    depth_km: FloatArray
+    log_mass: FloatArray
+
+
+class Directivity(NamedTuple):
+    azimuth_deg: float
+    length_km: float
+
+
+def point_masses(depth_km: FloatArray, cost: FloatArray, prior: float = 1.0) -> Masses:
+    """`cost` is minus the log likelihood at evenly spaced depths. Cubics fill in between them."""
+    step_km = depth_km[1] - depth_km[0]
+    fine_km = np.arange(depth_km[0], depth_km[-1] + STEP_KM / 2, STEP_KM)
+    left = np.minimum(((fine_km - depth_km[0]) / step_km).astype(int), len(depth_km) - 2)
+    t, tangent = (fine_km - depth_km[left]) / step_km, np.gradient(cost)
+    rise = cost[left + 1] - cost[left]
+    bend = (1 - t) * (tangent[left] - rise) - t * (tangent[left + 1] - rise)
+    fine = cost[left] + t * rise + t * (1 - t) * bend
+    return Masses(fine_km, np.log(_PRIOR["point"] * prior * STEP_KM) - fine)
+
+
+def rupture_masses(ruptures: Sequence[Rupture], cost: FloatArray, step_km: float) -> Masses:
+    """The shapes of one kind share its prior. Their centroids are `step_km` apart."""
+    shapes = {rupture._replace(centroid_km=0.0) for rupture in ruptures}
+    counts = {kind: sum(shape.kind == kind for shape in shapes) for kind in _PRIOR}
+    prior = np.array([_PRIOR[rupture.kind] / counts[rupture.kind] for rupture in ruptures])
+    centroid_km = np.array([rupture.centroid_km for rupture in ruptures])
+    return Masses(centroid_km, np.log(prior * step_km) - cost)
+
+
+def log_total(masses: Masses) -> float:
+    return float(np.logaddexp.reduce(masses.log_mass))
+
+
+def directivity(
+    ruptures: Sequence[Rupture], theirs: Masses, everything: Sequence[Masses]
+) -> Directivity | None:
+    """The rupture's way and length, if it very probably ran horizontally, and one way."""
+    mass = np.exp(theirs.log_mass - np.logaddexp.reduce([log_total(one) for one in everything]))
+    _, _, length_km, azimuth_deg = np.array(ruptures).T
+    mass = mass * (length_km > 0)
+    pointer = mass @ np.exp(1j * np.radians(azimuth_deg))
+    if abs(pointer) < _DIRECTIVE:
+        return None
+    azimuth = round(float(np.angle(pointer, deg=True))) % 360
+    return Directivity(float(azimuth), float(round(mass @ length_km / mass.sum())))
+
+
+def depth_density(
+    masses: Sequence[Masses], top_km: float, mw: float, more_error_km: float = 0.0
+) -> Density:
+    """The sum of the masses, blurred by the errors that leave no mark on the fit."""
+    depth_km, log_mass = (np.concatenate(column) for column in zip(*masses, strict=True))
+    buried_km = np.maximum(depth_km - top_km, 0)
+    fixed = _FLOOR_KM**2 + more_error_km**2 + (_OF_RUPTURE_LENGTH * typical_length_km(mw)) ** 2
+    mass = np.exp(log_mass - log_mass.max()) / (buried_km + _THINNING_KM)
+    return Density.smeared(depth_km, mass, np.sqrt(fixed + (_OF_DEPTH * buried_km) ** 2), top_km)

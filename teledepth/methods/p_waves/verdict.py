@@ -1,0 +1,89 @@
+"""The flags and the grade of a P-wave solution, and what both methods report alike."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from teledepth.earth.arrays import FloatArray
+from teledepth.earth.crust import Layers
+from teledepth.earth.geodesy import azimuthal_gap_deg
+from teledepth.earth.mechanism import nodal_planes, rotation_angle_deg
+from teledepth.methods.p_waves.mechanisms import DEVIATORIC
+from teledepth.methods.p_waves.scene import Scene
+from teledepth.methods.probability import Density
+from teledepth.methods.results import Curve, Quality
+
+_GAP_DEG = 180.0
+_FEW_STATIONS = 6.0  # counting a dense array as one
+_EDGE_KM = 8.0
+_SECOND_PEAK = 0.1
+_LARGE_MW = 7.7
+_MECHANISM_TURNED_DEG = 40.0
+
+UNUSABLE = frozenset({"grid_edge", "poor_fit", "large_rupture"})
+"""With any of these flags the grade is C."""
+DOUBTFUL = frozenset({"multiple_minima", "azimuthal_gap", "few_stations", "mechanism_differs"})
+"""With any of these it is no better than B."""
+
+
+def common_flags(scene: Scene, density: Density, vector: FloatArray) -> set[str]:
+    """`vector` is the refined mechanism."""
+    observations = scene.observations
+    turned_deg = rotation_angle_deg(scene.mechanism.tensor, vector @ DEVIATORIC)
+    raised = {
+        "no_crust_model": scene.layers_from == "iasp91",
+        "own_mechanism": scene.mechanism.origin == "surface_wave",
+        "mechanism_differs": turned_deg > _MECHANISM_TURNED_DEG,
+        "azimuthal_gap": azimuthal_gap_deg(observations.paths.azimuth_deg) > _GAP_DEG,
+        "few_stations": observations.weights.sum() < _FEW_STATIONS,
+        "grid_edge": density.best_km > scene.depth_km[-1] - _EDGE_KM,
+        "multiple_minima": has_second_peak(density),
+        "large_rupture": scene.mw > _LARGE_MW,
+    }
+    return {flag for flag, is_raised in raised.items() if is_raised}
+
+
+def has_second_peak(density: Density) -> bool:
+    return len(density.peaks) > 1 and density.peaks[1].share >= _SECOND_PEAK
+
+
+def grade(density: Density, flags: Iterable[str]) -> Quality:
+    """By the width of the interval, which may grow with depth, and then by the flags."""
+    allowance = max(1.0, density.best_km / 70)
+    if density.width_km > 30 * allowance or not UNUSABLE.isdisjoint(flags):
+        return "C"
+    return "A" if density.width_km <= 12 * allowance and DOUBTFUL.isdisjoint(flags) else "B"
+
+
+def common_details(scene: Scene, layers: Layers, vector: FloatArray) -> dict[str, Any]:
+    """The layers and mechanisms used, and the first fit. Tensors are of unit size."""
+    return {
+        "layers": [
+            dict(zip(layer._fields, rounded(layer, 3), strict=True)) for layer in layers.layers
+        ],
+        "layers_from": scene.layers_from,
+        "water_km": round(layers.water_km, 2),
+        "mechanism_from": scene.mechanism.origin,
+        "given_tensor": rounded(scene.mechanism.tensor, 4),
+        "tensor": rounded(vector @ DEVIATORIC, 4),
+        "mechanisms": [
+            {
+                "from": mechanism.origin,
+                "plane": rounded(nodal_planes(mechanism.tensor)[0], 0),
+                "correlation": round(score, 3),
+            }
+            for mechanism, score in scene.mechanism_scores
+        ],
+        "p_onset_s": round(scene.onset_s, 1),
+    }
+
+
+def rounded(values: ArrayLike, digits: int) -> Any:
+    """Nested lists of plain floats. Adding zero turns -0.0, which JSON stores lose, into 0.0."""
+    return (np.round(np.asarray(values, dtype=float), digits) + 0.0).tolist()
+
+
+def curve(depth_km: FloatArray, values: FloatArray) -> Curve:
+    return Curve(tuple(rounded(depth_km, 2)), tuple(rounded(values, 4)))

@@ -1,0 +1,91 @@
+"""A probability density over depth, and the depth, interval and candidates that it gives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from teledepth.earth.arrays import FloatArray
+from teledepth.methods.results import Candidate, Curve
+
+STEP_KM = 0.25
+# Two peaks are one unless the density between them falls below this share of the lower.
+_SADDLE = 0.5
+_LEAST_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """`values` are relative, at evenly spaced depths."""
+
+    depth_km: FloatArray
+    values: FloatArray
+
+    @classmethod
+    def smeared(
+        cls, depth_km: FloatArray, mass: FloatArray, error_km: FloatArray, top_km: float
+    ) -> "Density":
+        """Masses at some depths, each spread by its standard error, none above `top_km`."""
+        grid_km = np.arange(np.ceil(top_km / STEP_KM), depth_km.max() / STEP_KM + 1) * STEP_KM
+        kept = mass > 1e-7 * mass.max()
+        bells = np.exp(-0.5 * ((grid_km - depth_km[kept, None]) / error_km[kept, None]) ** 2)
+        return cls(grid_km, (mass[kept] / bells.sum(axis=1)) @ bells)
+
+    @cached_property
+    def mass(self) -> FloatArray:
+        return np.asarray(self.values / self.values.sum())
+
+    @cached_property
+    def peaks(self) -> list[Candidate]:
+        """The separate peaks that hold 5% or more, and always the heaviest, which is first."""
+        found = []
+        for start, end in pairwise([0, *self._divides(), len(self.values)]):
+            depth_km, mass = self.depth_km[start:end], self.mass[start:end]
+            low, middle, high = _quantiles(depth_km, mass, (0.16, 0.5, 0.84))
+            share = round(float(mass.sum()), 3)
+            found.append(Candidate("probability", middle, round((high - low) / 2, 2), share))
+        found.sort(key=lambda peak: -peak.share)
+        return [found[0], *(peak for peak in found[1:] if peak.share >= _LEAST_SHARE)]
+
+    @property
+    def best_km(self) -> float:
+        """The median of the heaviest peak: that of the whole could lie between two."""
+        return self.peaks[0].depth_km
+
+    @cached_property
+    def interval_km(self) -> tuple[float, float]:
+        """From 5% to 95%."""
+        low, high = _quantiles(self.depth_km, self.mass, (0.05, 0.95))
+        return min(low, self.best_km), max(high, self.best_km)
+
+    @property
+    def width_km(self) -> float:
+        return self.interval_km[1] - self.interval_km[0]
+
+    def curve(self) -> Curve:
+        """With a peak of 1, every half kilometre, less the ends where it has vanished."""
+        values = np.round(self.values / self.values.max(), 5)
+        first, last = np.flatnonzero(values)[[0, -1]]
+        kept = slice(max(first - 2, 0), last + 4, 2)
+        return Curve(tuple(self.depth_km[kept].tolist()), tuple(values[kept].tolist()))
+
+    def _divides(self) -> list[int]:
+        """The low points between separate peaks."""
+        divides: list[int] = []
+        values = self.values.tolist()
+        crest, low, faint = 0, 0, 1e-4 * max(values)
+        for index, value in enumerate(values):
+            if value > faint and values[low] < _SADDLE * min(value, values[crest]):
+                divides.append(low)
+                crest = low = index
+            elif value > values[crest]:
+                crest = low = index
+            elif value < values[low]:
+                low = index
+        return divides
+
+
+def _quantiles(depth_km: FloatArray, mass: FloatArray, shares: tuple[float, ...]) -> list[float]:
+    below = (np.cumsum(mass) - mass / 2) / mass.sum()
+    return [round(float(depth), 2) for depth in np.interp(shares, below, depth_km)]

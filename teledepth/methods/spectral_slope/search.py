@@ -1,0 +1,73 @@
+"""The search over depth and, for a large earthquake, jointly over ruptures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from teledepth.earth.arrays import FloatArray
+from teledepth.methods.inputs import StationTerm
+from teledepth.methods.p_waves.evidence import (
+    Directivity,
+    depth_density,
+    directivity,
+    point_masses,
+    rupture_masses,
+)
+from teledepth.methods.p_waves.ruptures import Rupture, horizontal_ruptures, vertical_ruptures
+from teledepth.methods.p_waves.scene import Scene
+from teledepth.methods.probability import Density
+from teledepth.methods.spectral_slope.fit import SlopeFit, fit_slopes
+from teledepth.methods.spectral_slope.settings import SpectralSlopeSettings
+from teledepth.methods.spectral_slope.slopes import SlopeMeter
+
+_RUPTURE_STEP_KM = 4.0
+_RUPTURE_REACH_KM = 16.0
+
+
+@dataclass(frozen=True, eq=False)
+class SlopeSearch:
+    observed: FloatArray  # with station terms taken out
+    error: FloatArray
+    points: SlopeFit
+    density: Density
+    directivity: Directivity | None
+    predicted: FloatArray  # this and the next two are of the best source at the depth found
+    vector: FloatArray
+    misfit: float
+
+
+def search(
+    scene: Scene, settings: SpectralSlopeSettings, terms: Mapping[str, StationTerm]
+) -> SlopeSearch:
+    meter = SlopeMeter(scene, settings)
+    known = [terms.get(seed_id, StationTerm(0)) for seed_id in scene.observations.seed_ids]
+    observed = meter.observed - np.array([term.slope_per_hz for term in known])
+    trials = [scene.trials[: len(scene.depth_km)]]
+    fits = [fit_slopes(scene, meter, observed, trials[0])]
+    masses = [point_masses(scene.depth_km, fits[0].cost)]
+    directed = None
+    if scene.is_large:
+        around_km = [scene.depth_km[fits[0].cost.argmin()], scene.best_trial.centroid_km]
+        centroids_km, step_km = scene.near(around_km, _RUPTURE_REACH_KM, _RUPTURE_STEP_KM)
+        ruptures: list[Rupture] = horizontal_ruptures(centroids_km, scene.mw)
+        ruptures += vertical_ruptures(centroids_km, scene.depth_km, scene.mw)
+        trials.append(ruptures)
+        fits.append(fit_slopes(scene, meter, observed, ruptures))
+        masses.append(rupture_masses(ruptures, fits[1].cost, step_km))
+        directed = directivity(ruptures, masses[1], masses)
+    density = depth_density(masses, scene.sources.layers.surface_km, scene.mw)
+    # Finite ruptures are shown only where they are needed.
+    fit, sources = (fits[1], trials[1]) if directed else (fits[0], trials[0])
+    apart_km = np.abs(np.array([source.centroid_km for source in sources]) - density.best_km)
+    best = int(np.where(apart_km <= apart_km.min() + 1, fit.cost, np.inf).argmin())
+    return SlopeSearch(
+        observed,
+        meter.error,
+        fits[0],
+        density,
+        directed,
+        fit.predicted[best],
+        fit.vectors[best],
+        float(fit.misfit[best]),
+    )
