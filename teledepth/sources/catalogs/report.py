@@ -1,0 +1,56 @@
+"""What all catalog readers share: the checks on a report, and ids for events that have none."""
+
+import math
+from collections import defaultdict
+from datetime import datetime
+
+from teledepth.sources.records import CatalogReport
+from teledepth.sources.values import DEEPEST_KM, SHALLOWEST_KM, position, within
+
+MINUTE_S, DAY_S = 60.0, 86400.0
+_UNSTATED_TYPES = ("", "not reported", "null", "unknown", "eq", "ke", "se", "uk", "de", "fe")
+
+
+def checked(report: CatalogReport) -> CatalogReport:
+    """The report with its longitude from -180 to 180. Raises `ValueError` if it cannot be true."""
+    if not report.catalog_id:
+        raise ValueError("no event id")
+    within(report.origin_time.year, 1000, 2200, "year")
+    if report.depth_km is not None:
+        within(report.depth_km, SHALLOWEST_KM, DEEPEST_KM, "depth in km")
+    elif report.depth_kind != "unknown":
+        report = report._replace(depth_kind="unknown")
+    if report.magnitude is not None:
+        within(report.magnitude, -5, 10.5, "magnitude")
+    if report.depth_error_km is not None and report.depth_error_km <= 0:  # written for "none"
+        report = report._replace(depth_error_km=None)
+    if report.tensor_nm is not None and not 0 < sum(map(abs, report.tensor_nm)) < math.inf:
+        raise ValueError("the moment tensor is zero or not a number")
+    longitude = position(report.latitude, report.longitude)[1]
+    return report if longitude == report.longitude else report._replace(longitude=longitude)
+
+
+def event_type(written: str | None) -> str:
+    """QuakeML's name. An event of no stated type is taken for an earthquake."""
+    plain = (written or "").strip().lower().replace("_", " ")
+    return "earthquake" if plain in _UNSTATED_TYPES else plain
+
+
+def derived_id(time: datetime, latitude: float, longitude: float) -> str:
+    """An id that stays the same when rows are reordered, or a depth or magnitude is revised."""
+    latitude, longitude = position(latitude, longitude)
+    return f"{time:%Y%m%dT%H%M%S}{latitude + 0.0:+.2f}{longitude + 0.0:+.2f}"
+
+
+def with_distinct_ids(reports: list[CatalogReport]) -> list[CatalogReport]:
+    """Rows of one file that differ are not revisions: number those that share an id."""
+    sharing: dict[str, set[CatalogReport]] = defaultdict(set)
+    for report in reports:
+        sharing[report.catalog_id].add(report)
+    renamed = {
+        report: report._replace(catalog_id=f"{report.catalog_id}#{rank}")
+        for group in sharing.values()
+        if len(group) > 1
+        for rank, report in enumerate(sorted(group, key=repr)[1:], 2)
+    }
+    return [renamed.get(report, report) for report in reports]

@@ -1,0 +1,103 @@
+"""Finding files and reading them. Bad input never raises: the `Contents` says what was wrong."""
+
+import io
+import stat
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import IO
+
+from teledepth.sources.archives import is_clutter, unpack
+from teledepth.sources.formats import read_into
+from teledepth.sources.options import ReadOptions
+from teledepth.sources.records import Contents
+from teledepth.sources.refusal import NO_RECORDS, Refusal, quoted
+
+_NO_OPTIONS = ReadOptions()
+
+
+def find_files(paths: Sequence[Path]) -> list[Path]:
+    """Every file at or under the paths, sorted, and once however many links lead to it.
+
+    Inside folders, hidden files, pipes and devices are passed over. A path that is missing or
+    cannot be listed is returned as it is, for `read_file` to say why.
+    """
+    found: list[Path] = []
+    seen: set[tuple[int, int] | Path] = set()
+    pending = [(path, True) for path in sorted(set(paths), reverse=True)]
+    while pending:
+        path, was_named = pending.pop()
+        try:
+            status = path.stat()
+            identity = (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+            if identity in seen:
+                continue
+            seen.add(identity)
+            if stat.S_ISDIR(status.st_mode):
+                inside = sorted(path.iterdir(), reverse=True)
+                pending += [(child, False) for child in inside if not is_clutter(child.name)]
+            elif was_named or stat.S_ISREG(status.st_mode):
+                found.append(path)
+        except OSError:
+            found.append(path)
+    return sorted(set(found))
+
+
+def read_file(path: Path, options: ReadOptions = _NO_OPTIONS) -> Iterator[Contents]:
+    """What a file holds: one `Contents`, or one for each member of an archive."""
+    name = _printable(str(path))
+    try:
+        status = path.stat()
+        if not (stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode)):
+            yield Contents(name, refusal="is a pipe or a device, not a file")
+            return
+        with path.open("rb", buffering=0) as stream:
+            yield from _read_stream(name, stream, status.st_size, options)
+    except FileNotFoundError:
+        yield Contents(name, refusal="does not exist")
+    except OSError as error:
+        yield Contents(name, refusal=f"cannot be opened: {error.strerror}")
+
+
+def read_bytes(name: str, data: bytes, options: ReadOptions = _NO_OPTIONS) -> Iterator[Contents]:
+    """The same for a service's reply.
+
+    One that is sound but lists nothing has a `format`, and `refusal.NO_RECORDS` as its refusal.
+    """
+    return _read_stream(name, io.BytesIO(data), len(data), options)
+
+
+def _read_stream(
+    name: str, stream: IO[bytes], n_bytes: int, options: ReadOptions
+) -> Iterator[Contents]:
+    is_empty = True
+    for member, data in unpack(name, stream, n_bytes):
+        is_empty = False
+        if isinstance(data, Refusal):
+            yield Contents(_printable(member), refusal=str(data))
+        else:
+            yield _read_member(_printable(member), data, options)
+    if is_empty:
+        yield Contents(name, refusal="is an archive without files")
+
+
+def _read_member(name: str, data: bytes, options: ReadOptions) -> Contents:
+    contents = Contents(name)
+    try:
+        read_into(contents, data, options)
+    except Refusal as refusal:
+        return Contents(name, contents.format, str(refusal))
+    except Exception as error:  # Libraries raise all kinds for damaged files; the others must load.
+        cause = f"{type(error).__name__}: {quoted(str(error), 200)}"
+        return Contents(name, contents.format, f"could not be read ({cause})")
+    contents.rejected.sort(key=lambda rejected: rejected.line or 0)
+    if not (contents.reports or contents.waveforms or contents.epochs or contents.first_motions):
+        contents.refusal = NO_RECORDS
+        if contents.rejected:
+            line, reason = contents.rejected[0]
+            contents.refusal = f"has no usable record; {f'line {line}: ' if line else ''}{reason}"
+    return contents
+
+
+def _printable(name: str) -> str:
+    """A file's name may hold bytes that are not text, which a database would refuse."""
+    return "".join(letter if letter.isprintable() else "?" for letter in name)

@@ -1,0 +1,1 @@
+"""Readers of station metadata, and the evaluation of instrument responses."""

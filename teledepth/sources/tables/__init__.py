@@ -1,0 +1,1 @@
+"""Readers of tables with named columns, as people and spreadsheets save them."""

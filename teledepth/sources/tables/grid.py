@@ -1,0 +1,158 @@
+"""Finding a table's header and rows, in delimited text or in a spreadsheet's cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from teledepth.sources.records import Rejected
+from teledepth.sources.refusal import Refusal
+from teledepth.sources.tables.columns import Column, find_columns, refuse_repeats
+
+MAX_LINES_ABOVE_HEADER = 300
+_MAX_HEADER_LENGTH = 20_000
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_MAX_LINES_IN_ROW = 10
+
+Row = dict[str, str]  # trimmed cells, by the keys of `columns.NAMES`
+
+
+@dataclass
+class Table:
+    headings: list[str]
+    columns: dict[str, Column]
+    rows: list[tuple[int, Row]]
+    rejected: list[Rejected]
+
+    def cells(self, role: str) -> list[str]:
+        """The column's cells that are not empty."""
+        return [cell for _, row in self.rows if (cell := row.get(role))]
+
+
+def from_text(text: str) -> Table | None:
+    """None if no line looks like a header."""
+    lines = text.split("\n")
+    candidates = (
+        (
+            index,
+            delimiter,
+            _split(line.strip().lstrip("#%") if delimiter == " " else line, delimiter),
+        )
+        for index, line in enumerate(lines[:MAX_LINES_ABOVE_HEADER])
+        if len(line) < _MAX_HEADER_LENGTH
+        for delimiter in _DELIMITERS
+        if delimiter in line
+    )
+    header = _best_header(candidates)
+    if header is None:
+        return None
+    index, delimiter, headings = header
+    rows = _text_rows(lines, index + 1, delimiter, len(headings))
+    if delimiter == " ":
+        columns = find_columns(headings)
+        rows = ((line, _rejoined(cells, columns, len(headings))) for line, cells in rows)
+    return _table(headings, rows)
+
+
+def from_cells(rows: list[list[str]]) -> Table | None:
+    header = _best_header((i, "", cells) for i, cells in enumerate(rows[:MAX_LINES_ABOVE_HEADER]))
+    if header is None:
+        return None
+    index, _, headings = header
+    width = max(map(len, rows))
+    padded = [cells + [""] * (width - len(cells)) for cells in rows[index:]]
+    return _table(padded[0], enumerate(padded[1:], index + 2))
+
+
+def missing_columns(columns: dict[str, Column]) -> list[str]:
+    """What a table lacks to be one of events, or of polarities."""
+    needed = ("station", "polarity") if "polarity" in columns else ("latitude", "longitude")
+    missing = [role for role in needed if role not in columns]
+    has_time = columns.keys() & {"time", "date"} or (
+        "year" in columns and ("day_of_year" in columns or columns.keys() >= {"month", "day"})
+    )
+    return missing if has_time else ["origin time", *missing]
+
+
+def _best_header(
+    candidates: Iterable[tuple[int, str, list[str]]],
+) -> tuple[int, str, list[str]] | None:
+    """The line that names most columns. A title or a comment may name a few in passing."""
+    best, best_score = None, (False, 1.0, 1.0)
+    for candidate in candidates:
+        headings = [heading for heading in candidate[2] if heading.strip()]
+        if best_score[0] and any(cell.strip()[:4].isdigit() for cell in headings):
+            if not headings[0].lstrip().startswith("#"):
+                break  # the rows have begun
+            continue
+        columns = find_columns(candidate[2])
+        is_whole = not missing_columns(columns)
+        share = len(columns) / max(len(headings), 1)
+        score = (is_whole, len(columns) * (0.5 if candidate[1] == " " else 1), share)
+        if score > best_score and (is_whole or share >= 0.5):
+            best, best_score = candidate, score
+    return best
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":  # a unit in brackets stays with its name
+        words = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
+        return [word.strip('"') for word in words]
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _text_rows(
+    lines: list[str], index: int, delimiter: str, width: int
+) -> Iterator[tuple[int, list[str]]]:
+    """A quoted cell may run over lines, but a stray quote must not swallow the rows below it."""
+    while index < len(lines):
+        first, text = index + 1, lines[index]
+        index += 1
+        if text.count('"') % 2:
+            for end in range(index, min(index + _MAX_LINES_IN_ROW, len(lines))):
+                if lines[end].count(delimiter) >= width - 1:
+                    break
+                if lines[end].count('"') % 2:
+                    text, index = " ".join(lines[first - 1 : end + 1]), end + 1
+                    break
+        yield first, _split(text, delimiter)
+
+
+def _rejoined(cells: list[str], columns: dict[str, Column], width: int) -> list[str]:
+    """Blanks also part a date from its time, and the words of a place name at the line's end."""
+    if len(cells) > width and "time" in columns and "date" not in columns:
+        at = columns["time"].place
+        if re.match(r"\d\d?:\d\d", cells[at + 1]):
+            cells = [*cells[:at], " ".join(cells[at : at + 2]), *cells[at + 2 :]]
+    if len(cells) > width and "region" in columns and columns["region"].place == width - 1:
+        cells = [*cells[: width - 1], " ".join(cells[width - 1 :])]
+    return cells
+
+
+def _table(headings: list[str], rows: Iterable[tuple[int, list[str]]]) -> Table:
+    columns = find_columns(headings)
+    if missing := missing_columns(columns):
+        names = ", ".join(heading.strip() for heading in headings if heading.strip())
+        raise Refusal(f"is a table with no column for {' or '.join(missing)} (it has {names:.150})")
+    refuse_repeats(headings, columns)
+    table = Table(headings, columns, [], [])
+    places = [(role, column.place) for role, column in columns.items()]
+    n_named = max(place for place, heading in enumerate(headings, 1) if heading.strip())
+    for line, cells in rows:
+        if not any(map(str.strip, cells)) or cells == headings:
+            continue
+        is_whole = len(cells) >= n_named and not any(map(str.strip, cells[len(headings) :]))
+        if re.match(r"\s*#(?!\d{1,6}$|[A-Z/]+[!?]?$)", cells[0]):  # a comment, not #12 or #N/A
+            continue
+        if is_whole:
+            table.rows.append((line, {role: cells[place].strip() for role, place in places}))
+        else:
+            reason = f"the header has {n_named} columns and this row has {len(cells)}"
+            cause = "it may be cut off" if len(cells) < n_named else "a cell may need quotes"
+            table.rejected.append(Rejected(line, f"{reason}: {cause}"))
+    return table
