@@ -1,11 +1,20 @@
 import os
+import tempfile
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 
+from teledepth.flows.prefect_server import own_server
+from teledepth.settings import Settings
+from tests.support.command import Command
+from tests.support.database import Server
+
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
-os.environ.pop("TELEDEPTH_DATABASE_URL", None)
+for _name in [name for name in os.environ if name.startswith(("TELEDEPTH_", "PREFECT_"))]:
+    del os.environ[_name]
+os.environ["DO_NOT_TRACK"] = "1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
@@ -18,3 +27,49 @@ def data():
             pytest.fail(reason)
         pytest.skip(reason)
     return DATA
+
+
+@pytest.fixture(scope="session")
+def scratch():
+    """A folder that PostgreSQL's unprivileged user can reach, as pytest's own are not."""
+    with tempfile.TemporaryDirectory(prefix="teledepth-test-") as folder:
+        Path(folder).chmod(0o755)
+        yield Path(folder)
+
+
+@pytest.fixture(scope="session")
+def server(scratch):
+    """A real PostgreSQL that hands out new, migrated databases."""
+    with Server.running(scratch / "server") as running:
+        yield running
+
+
+@pytest.fixture
+def database(server):
+    """An empty database of the test's own."""
+    with server.new_database() as new:
+        yield new
+
+
+@pytest.fixture
+def home(scratch):
+    """A `TELEDEPTH_HOME` that does not exist yet."""
+    return scratch / f"home {uuid4().hex[:8]}"
+
+
+@pytest.fixture(scope="session")
+def prefect_env(scratch):
+    """The environment that points a command at one shared Prefect server, to save its start."""
+    before = dict(os.environ)
+    with own_server(Settings(home=scratch / "prefect")) as wait:
+        wait()
+        added = {name: value for name, value in os.environ.items() if before.get(name) != value}
+        os.environ.clear()
+        os.environ.update(before)
+        yield added
+
+
+@pytest.fixture
+def teledepth(home, database):
+    """Runs the command against `database`. For flows, pass `env=prefect_env`."""
+    return Command(home, database)

@@ -30,12 +30,16 @@ class Method(ABC, Generic[SettingsT]):
     settings_type: type[SettingsT]
     uses_station_terms: ClassVar[bool] = False
     uses_polarities: ClassVar[bool] = False
-    confusable_s: ClassVar[tuple[float, float] | None] = (-120.0, 120.0)
+    confusable_s: ClassVar[tuple[float, float]] = (-120.0, 120.0)
     """Another earthquake about as large, in this stretch of time, could be measured in this one's
     stead. The solution is then flagged `overlapping_event` and graded C."""
 
     def __init__(self, settings: SettingsT | None = None) -> None:
         self.settings = self.settings_type() if settings is None else settings
+
+    @property
+    def reads_records(self) -> bool:
+        return type(self).windows is not Method.windows
 
     def uses_earth(self, kind: EarthKind, name: str) -> bool:
         """Whether `solve` is given this imported model."""

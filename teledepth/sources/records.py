@@ -48,7 +48,6 @@ class CatalogReport(NamedTuple):
     centroid_longitude: float | None = None
     half_duration_s: float | None = None
     tensor_nm: Tensor | None = None
-    time_precision_s: float = 0.0  # 60 for a time given to the minute, 86400 for a date alone
     time_slack_s: float = 0.0  # how far off the time may be, if given only to the minute or the day
 
 

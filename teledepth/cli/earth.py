@@ -1,0 +1,47 @@
+"""`teledepth earth`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from teledepth.cli.output import print_table
+
+app = typer.Typer(no_args_is_help=True, help="Import and list Earth models.")
+
+
+@app.command("import")
+def import_(
+    path: Annotated[Path, typer.Argument(help="A model file, or a folder of them.")],
+) -> None:
+    """Take in crust, 3-D mantle, phase-velocity, card and Q files. They are used from then on."""
+    from teledepth.flows.ingest import check_paths, import_earth
+    from teledepth.flows.summary import summary_lines
+    from teledepth.models.database import open_database
+    from teledepth.models.runs import recorded_run
+    from teledepth.settings import Settings
+    from teledepth.sources.earth import read_earth
+
+    check_paths([path])
+    with open_database(Settings()) as database, recorded_run(database, "earth import") as run:
+        with database.transaction() as connection:
+            intake = import_earth(connection, read_earth(path.resolve()), str(path))
+        run.summary["ingest"] = intake.summary()
+        print(*summary_lines(run.summary), sep="\n")
+        list_()
+
+
+@app.command("list")
+def list_() -> None:
+    """List the imported models in use."""
+    from teledepth.models.connection import connect, database_url
+    from teledepth.settings import Settings
+
+    with database_url(Settings()) as url, connect(url) as connection:
+        rows = connection.execute(
+            "select kind, name, source from earth_model where in_use order by kind, name"
+        ).fetchall()
+    if rows:
+        print_table(["kind", "name", "from"], rows)
+    else:
+        print("No Earth model is imported: the methods use PREM and IASP91, and flag that.")

@@ -1,0 +1,30 @@
+"""`teledepth ingest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from teledepth.cli.options import with_read_options
+from teledepth.sources.options import ReadOptions
+
+
+@with_read_options
+def ingest(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.")],
+    options: ReadOptions,
+) -> None:
+    """Store catalogs, waveforms and responses, without solving.
+
+    Formats are recognised by content, and folders are searched to any depth.
+    """
+    from teledepth.flows.ingest import check_paths, ingest_paths
+    from teledepth.flows.summary import summary_lines
+    from teledepth.models.database import open_database
+    from teledepth.models.runs import recorded_run
+    from teledepth.settings import Settings
+
+    check_paths(paths)
+    with open_database(Settings()) as database, recorded_run(database, "ingest") as run:
+        run.summary["ingest"] = ingest_paths(database, paths, run.run_id, options).summary()
+    print(*summary_lines(run.summary), sep="\n")

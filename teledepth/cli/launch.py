@@ -1,0 +1,73 @@
+"""Running a flow from the command line, and printing what it did."""
+
+import gc
+import importlib
+from typing import Any
+
+from teledepth.cli.output import print_table
+from teledepth.flows.prefect_server import prefect_api
+from teledepth.flows.progress import console
+from teledepth.settings import Settings
+
+_SHOWN_ROWS = 60
+
+
+def launch(module: str, name: str, **parameters: Any) -> None:
+    """Run the flow `name` of a module of `teledepth.flows`. Flows give their run's key."""
+    settings = Settings()
+    with prefect_api(settings) as wait_for_prefect:
+        from teledepth.flows.summary import summary_lines
+        from teledepth.models import summaries
+        from teledepth.models.database import open_database
+
+        with open_database(settings) as database:
+            with console.status("Starting Prefect"):
+                gc.disable()  # importing makes many objects that stay
+                flow = getattr(importlib.import_module(f"teledepth.flows.{module}"), name)
+                gc.freeze()
+                gc.enable()
+                wait_for_prefect()
+            run_id = flow(**parameters)
+            with database.transaction() as connection:
+                summary = summaries.stored_summary(connection, run_id)
+                made = summaries.depths_of_run(connection, run_id)
+        _print_depths(made)
+        print(*summary_lines(summary), sep="\n")
+        if "report" in summary:
+            print(f"Report: {summary['report']}")
+
+
+def _print_depths(made: Any) -> None:
+    """The new depths beside the catalogs'. Of a long run, only the latest events' last method."""
+    rows = [row for row in made if row.status == "solved"]
+    n_solved = len(rows)
+    if n_solved > _SHOWN_ROWS:
+        rows = list({row.event_id: row for row in rows}.values())[-_SHOWN_ROWS:]
+    if not rows:
+        for row in made[-_SHOWN_ROWS:]:
+            print(f"Event {row.event_id}, {row.method}, {row.status}: {row.reason}")
+        return
+
+    def catalog(depth_km: float | None, fixed: bool | None) -> str:
+        return "" if depth_km is None else f"{depth_km:5.1f}{'*' if fixed else ''}"
+
+    print_table(
+        ["event", "origin (UTC)", "M", "method", "km", "90%", "grade", "PDE", "CMT", "EHB"],
+        (
+            (
+                row.event_id,
+                f"{row.origin_time:%Y-%m-%d %H:%M}",
+                "" if row.magnitude is None else f"{row.magnitude:.1f}",
+                row.method,
+                f"{row.depth_km:5.1f}",
+                f"{row.depth_low_km:.0f}-{row.depth_high_km:.0f}",
+                row.quality,
+                catalog(row.pde_depth_km, row.pde_fixed),
+                catalog(row.cmt_depth_km, row.cmt_fixed),
+                catalog(row.ehb_depth_km, row.ehb_fixed),
+            )
+            for row in rows
+        ),
+    )
+    shown = f"{len(rows)} of {n_solved:,} new depths. " if len(rows) < n_solved else ""
+    print(f"{shown}Depths in km; * fixed or copied by the catalog.\n")

@@ -1,0 +1,91 @@
+"""`teledepth run`, `solve` and `terms refresh`: the commands that run flows."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from teledepth.cli.options import (
+    ConfigFile,
+    Dask,
+    End,
+    Events,
+    Methods,
+    MinMagnitude,
+    Start,
+    Workers,
+    scope_of,
+    solving_of,
+    with_read_options,
+)
+from teledepth.errors import UsageError
+from teledepth.sources.options import ReadOptions
+
+terms_app = typer.Typer(no_args_is_help=True, help="Station terms, learned across earthquakes.")
+
+
+@with_read_options
+def run(
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PATH]...", help="Files and folders.")
+    ] = None,
+    method: Methods = None,
+    config: ConfigFile = None,
+    workers: Workers = 1,
+    dask: Dask = None,
+    event: Events = None,
+    start: Start = None,
+    end: End = None,
+    min_magnitude: MinMagnitude = None,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Take in data, solve what is stale, and write the report.
+
+    With paths, the data come from those files and no network is used. With none, they come from
+    the data services.
+    """
+    from teledepth.cli.launch import launch
+    from teledepth.flows.ingest import check_paths
+
+    scope = scope_of(event, start, end, min_magnitude)
+    solving = solving_of(method, config, workers, dask)
+    if not paths:
+        raise UsageError("Give a path.")
+    check_paths(paths)
+    absolute = [path.resolve() for path in paths]
+    launch("pipeline", "run_files", paths=absolute, options=options, scope=scope, solving=solving)
+
+
+def solve(
+    method: Methods = None,
+    config: ConfigFile = None,
+    workers: Workers = 1,
+    dask: Dask = None,
+    profile: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="Keep the results under this name, beside the nightly ones."
+        ),
+    ] = "default",
+    event: Events = None,
+    start: Start = None,
+    end: End = None,
+    min_magnitude: MinMagnitude = None,
+) -> None:
+    """Solve what is stale from what the database holds, and write the report."""
+    from teledepth.cli.launch import launch
+
+    if not profile.strip():
+        raise UsageError("--profile needs a name.")
+    scope = scope_of(event, start, end, min_magnitude)
+    solving = solving_of(method, config, workers, dask)
+    launch("pipeline", "solve_stored", scope=scope, solving=solving, profile=profile)
+
+
+@terms_app.command()
+def refresh(config: ConfigFile = None, workers: Workers = 1, dask: Dask = None) -> None:
+    """Learn a new set of station terms, and solve again the events whose terms changed."""
+    from teledepth.cli.launch import launch
+
+    launch("pipeline", "refresh_station_terms", solving=solving_of(None, config, workers, dask))

@@ -1,0 +1,123 @@
+"""The flows that need no network, and the arrangement of steps that every flow shares."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from prefect import flow
+from prefect.artifacts import create_markdown_artifact
+from prefect.utilities.annotations import quote
+
+from teledepth.flows import terms
+from teledepth.flows.config import load_config
+from teledepth.flows.ingest import ingest_paths
+from teledepth.flows.job import Job
+from teledepth.flows.orders import Scope, Solving
+from teledepth.flows.solve import find_stale, solve_events
+from teledepth.flows.spreading import Spreader, spreader, step
+from teledepth.flows.summary import summary_lines
+from teledepth.models import profiles, summaries
+from teledepth.models.database import Database, open_database
+from teledepth.models.runs import Run, recorded_run
+from teledepth.models.solutions import DEFAULT_PROFILE
+from teledepth.models.staleness import Selection
+from teledepth.reports.site import write_report
+from teledepth.settings import Settings
+from teledepth.sources.options import ReadOptions
+
+
+@dataclass
+class Session:
+    """A run under way, within a flow."""
+
+    settings: Settings
+    database: Database
+    run: Run
+    job: Job
+    spread: Spreader
+
+    def select(self, scope: Scope | None) -> Selection:
+        with self.database.transaction() as connection:
+            return (scope or Scope()).selection(connection)
+
+    def learn_station_terms(self) -> None:
+        event_ids = terms.teaching_events(self.database)
+        batches = self.spread.map(
+            "Learning station terms", terms.observe_events, self.job, event_ids
+        )
+        observed = [event for batch in batches for event in batch]
+        step(terms.store_terms)(quote(self.database), quote(self.job), quote(observed))
+        if observed:
+            self.run.summary["station_terms"] = {"events": len(observed)}
+
+    def solve_and_report(self, selection: Selection) -> None:
+        if terms.first_set_is_due(self.database, self.job):
+            self.learn_station_terms()
+        with self.database.transaction() as connection:
+            profiles.note_settings(connection, self.job.profile, self.job.config.method_tables())
+        stale = find_stale(self.database, self.job, selection)
+        try:
+            self.spread.map("Solving events", solve_events, self.job, stale)
+        finally:
+            with self.database.transaction() as connection:
+                self.run.summary["solutions"] = summaries.of_run(connection, self.run.run_id)
+        front_page = step(write_report)(quote(self.database), self.settings.report_folder)
+        self.run.summary["report"] = str(front_page)
+
+
+@contextmanager
+def session(kind: str, solving: Solving | None) -> Iterator[Session]:
+    """Open the database, wait for any other run, and end with a summary, also after a failure."""
+    settings, solving = Settings(), solving or Solving()
+    config = load_config(settings, solving.config_file)
+    with (
+        open_database(settings) as database,
+        recorded_run(database, kind) as run,
+        spreader(solving.workers, solving.dask_address) as spread,
+    ):
+        job = Job(database.url, run.run_id, settings.cache_folder, config, solving.methods)
+        try:
+            yield Session(settings, database, run, job, spread)
+        finally:
+            lines = (f"- {line}" for line in summary_lines(run.summary))
+            create_markdown_artifact("\n".join(lines), "summary", f"Run {run.run_id}: {kind}")
+
+
+@flow(name="teledepth-files")
+def run_files(
+    paths: list[Path],
+    options: ReadOptions | None = None,
+    scope: Scope | None = None,
+    solving: Solving | None = None,
+) -> int:
+    """Ingest files and folders (absolute paths), solve what is stale, and write the report."""
+    with session("files", solving) as now:
+        intake = step(ingest_paths)(quote(now.database), paths, now.run.run_id, options)
+        now.run.summary["ingest"] = intake.summary()
+        now.solve_and_report(now.select(scope))
+        return now.run.run_id
+
+
+@flow(name="teledepth-solve")
+def solve_stored(
+    scope: Scope | None = None, solving: Solving | None = None, profile: str = DEFAULT_PROFILE
+) -> int:
+    """Solve what is stale from what the database holds, and write the report."""
+    with session("solve" if profile == DEFAULT_PROFILE else f"profile {profile}", solving) as now:
+        now.job = replace(now.job, profile=profile)
+        if profile != DEFAULT_PROFILE and not (solving and solving.config_file):
+            with now.database.transaction() as connection:
+                tables = profiles.settings_of(connection, profile)
+            now.job = replace(now.job, config=now.job.config.from_tables(tables))
+        now.solve_and_report(now.select(scope))
+        return now.run.run_id
+
+
+@flow(name="teledepth-station-terms")
+def refresh_station_terms(solving: Solving | None = None) -> int:
+    """Learn a new set of station terms, and solve again the events whose terms changed."""
+    with session("station terms", solving) as now:
+        now.learn_station_terms()
+        now.solve_and_report(Selection())
+        return now.run.run_id

@@ -1,0 +1,63 @@
+"""A run's stored summary in words, for the terminal and for Prefect."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+
+def summary_lines(summary: Mapping[str, Any]) -> Iterator[str]:
+    yield from summary.get("notes", ())
+    if ingest := summary.get("ingest"):
+        yield from _ingest_lines(ingest)
+    if terms := summary.get("station_terms"):
+        yield f"Learned station terms from {count(terms['events'], 'event')}."
+    if solutions := summary.get("solutions"):
+        yield from _solution_lines(solutions)
+
+
+def count(number: int, thing: str) -> str:
+    """'1 file', '2,000 files'."""
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def _ingest_lines(ingest: Mapping[str, Any]) -> Iterator[str]:
+    held = []
+    if n := ingest.get("reports"):
+        held.append(f"{count(n, 'catalog report')} ({ingest.get('new_reports', 0):,} new)")
+    if n := ingest.get("waveforms"):
+        held.append(f"{count(n, 'waveform')} ({ingest.get('new_waveforms', 0):,} new)")
+    if n := ingest.get("epochs"):
+        held.append(count(n, "channel epoch"))
+    if n := ingest.get("polarities"):
+        held.append(count(n, "first motion"))
+    if n := ingest.get("earth_parts"):
+        held.append(f"{count(n, 'model part')} ({ingest.get('new_earth_parts', 0):,} new)")
+    yield f"Read {count(ingest.get('files', 0), 'file')}: {', '.join(held) or 'no records'}."
+    refused, rejected = ingest.get("refused_files", 0), ingest.get("rejected", 0)
+    if refused or rejected:
+        yield f"Not read: {count(refused, 'file')}. Set aside: {count(rejected, 'record')}."
+        yield from (f"  {problem}" for problem in ingest["problems"])
+        if refused + rejected > len(ingest["problems"]) and "earth_parts" not in ingest:
+            yield '  For all of them: teledepth sql "select * from input_problem"'
+
+
+def _solution_lines(made: Mapping[str, Any]) -> Iterator[str]:
+    if not made["events"]:
+        yield "No new solution: nothing has changed, or no earthquake has waveforms yet."
+    else:
+        yield (
+            f"Solutions for {count(made['events'], 'event')}: {made['new']:,} new, "
+            f"{made['revised']:,} revised ({made['moved']:,} moved by more than their error bar), "
+            f"{made['skipped']:,} skipped, {made['failed']:,} failed. "
+            f"Records refused, summed over methods: {made['refused_records']:,}."
+        )
+    for move in made["moves"]:
+        yield (
+            f"  Moved: event {move['event_id']} ({move['origin_time']}), {move['method']}, from "
+            f"{move['previous_depth_km']:.1f} to {move['depth_km']:.1f} km; "
+            f"changed: {', '.join(move['changed'])}"
+        )
+    for failure in made["failures"]:
+        yield (
+            f"  Failed: event {failure['event_id']} ({failure['origin_time']}), "
+            f"{failure['method']}: {failure['reason']}"
+        )

@@ -1,0 +1,85 @@
+"""What a run did to the solutions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, text
+
+_LISTED = 50
+_WITH_PREVIOUS = """
+    select s.*, to_char(e.origin_time, 'YYYY-MM-DD HH24:MI:SS') as origin_time,
+        p.depth_km as previous_depth_km,
+        p.depth_km not between s.depth_low_km and s.depth_high_km
+            or s.depth_km not between p.depth_low_km and p.depth_high_km as moved
+    from depth_solution s
+    join event e using (event_id)
+    left join depth_solution p on (p.event_id, p.profile, p.method, p.version)
+        = (s.event_id, s.profile, s.method, s.version - 1)
+    where s.run_id = :run_id
+"""
+
+
+def of_run(connection: Connection, run_id: int) -> dict[str, Any]:
+    """Counts of the run's rows, with the first few that moved and that failed.
+
+    A depth has moved if it left the interval of the version before, or that depth lies outside its
+    own. Failures that repeat add no row, so those listed are all that are current.
+    """
+    run = {"run_id": run_id, "listed": _LISTED}
+    counts = connection.execute(
+        text(
+            "select count(distinct event_id) as events,"
+            " count(*) filter (where status = 'solved' and version = 1) as new,"
+            " count(*) filter (where status = 'solved' and version > 1) as revised,"
+            " count(*) filter (where moved) as moved,"
+            " count(*) filter (where status = 'skipped') as skipped,"
+            " count(*) filter (where status = 'failed') as failed,"
+            " (select count(*) from solution_record r join depth_solution s using (solution_id)"
+            "  where s.run_id = :run_id and not r.used) as refused_records"
+            f" from ({_WITH_PREVIOUS}) made"
+        ),
+        run,
+    ).mappings()
+    moved = connection.execute(
+        text(
+            "select event_id, origin_time, method, previous_depth_km, depth_km, changed"
+            f" from ({_WITH_PREVIOUS}) made where moved"
+            " order by abs(depth_km - previous_depth_km) desc limit :listed"
+        ),
+        run,
+    ).mappings()
+    return {
+        **counts.one(),
+        "moves": [dict(row) for row in moved],
+        "failures": [dict(row._mapping) for row in failures(connection)],
+    }
+
+
+def failures(connection: Connection) -> Sequence[Any]:
+    """The latest few current solutions that failed."""
+    return connection.execute(
+        text(
+            "select event_id, to_char(origin_time, 'YYYY-MM-DD HH24:MI:SS') as origin_time,"
+            " method, reason from current_depth where status = 'failed'"
+            " order by created_at desc, event_id limit :listed"
+        ),
+        {"listed": _LISTED},
+    ).all()
+
+
+def depths_of_run(connection: Connection, run_id: int) -> Sequence[Any]:
+    """The run's rows beside the catalogs' depths, in order of time."""
+    return connection.execute(
+        text(
+            "select c.*, s.method, s.version, s.status, s.quality, s.depth_km, s.depth_low_km,"
+            " s.depth_high_km, s.reason"
+            " from depth_solution s join catalog_depth c using (event_id)"
+            " where s.run_id = :run_id order by c.origin_time, c.event_id, s.solution_id"
+        ),
+        {"run_id": run_id},
+    ).all()
+
+
+def stored_summary(connection: Connection, run_id: int) -> dict[str, Any]:
+    summary = connection.scalar(text("select summary from run where run_id = :id"), {"id": run_id})
+    return summary or {}

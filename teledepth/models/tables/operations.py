@@ -1,0 +1,33 @@
+"""The history of runs."""
+
+from datetime import datetime
+
+from sqlalchemy import CheckConstraint
+from sqlalchemy.orm import Mapped
+
+from teledepth.models.tables.base import Base, Json, about, key, stamped
+
+
+class Run(Base):
+    """One run of a command or flow that writes to the database."""
+
+    __tablename__ = "run"
+    __table_args__ = (
+        CheckConstraint("status in ('running', 'done', 'failed', 'interrupted')", "status"),
+    )
+
+    run_id: Mapped[int] = key("Key of the run.")
+    kind: Mapped[str] = about("What it was: ingest, files, nightly, backfill, station terms, ...")
+    status: Mapped[str] = about("running, done, failed, or interrupted (it was killed).")
+    started_at: Mapped[datetime] = stamped("When it began.")
+    finished_at: Mapped[datetime | None] = about("When it ended.")
+    error: Mapped[str | None] = about("Why it failed.")
+    summary: Mapped[Json | None] = about("Counts of what it stored, solved, moved and failed.")
+
+
+class SqlVersion(Base):
+    """Which text of the views and functions is installed. It has one row."""
+
+    __tablename__ = "sql_version"
+
+    digest: Mapped[str] = about("Hash of the .sql files.", primary_key=True)

@@ -1,0 +1,40 @@
+"""Running `teledepth` as a user does."""
+
+import csv
+import os
+import subprocess
+import sys
+
+
+class Command:
+    """With no `database`, the command uses the embedded server of its home."""
+
+    def __init__(self, home, database=None):
+        self.home = home
+        self.env = {**os.environ, "TELEDEPTH_HOME": str(home), "COLUMNS": "200"}
+        if database:
+            self.env["TELEDEPTH_DATABASE_URL"] = database.url.get_secret_value()
+
+    def start(self, *arguments, env=None):
+        return subprocess.Popen(
+            [sys.executable, "-m", "teledepth", *map(str, arguments)],
+            env={**self.env, **(env or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    def __call__(self, *arguments, env=None, status=0):
+        """Run to the end, and check the exit status and that no traceback was printed."""
+        process = self.start(*arguments, env=env)
+        try:
+            out, err = process.communicate(timeout=600)
+        finally:
+            process.kill()
+        assert process.returncode == status, out + err
+        assert "Traceback" not in err, err
+        return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+    def sql(self, query):
+        return list(csv.DictReader(self("sql", query, "--csv").stdout.splitlines()))
