@@ -1,0 +1,79 @@
+"""Smooth functions on the sphere, kept on one grid of 1-degree cells."""
+
+from functools import cache
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+from scipy.ndimage import map_coordinates
+from scipy.special import sph_legendre_p_all
+
+from teledepth.earth.arrays import ComplexArray, FloatArray
+
+LATITUDE = 89.5 - np.arange(180.0)
+LONGITUDE = np.arange(360.0) - 179.5
+_AREA = np.cos(np.radians(LATITUDE)) * np.radians(1.0) ** 2
+# Waves 600 to 1600 km long do not feel finer structure than this along a ray.
+_WHOLE_TO_DEGREE, _NONE_FROM_DEGREE = 16, 32
+
+
+@cache
+def _legendre() -> FloatArray:
+    """(l, m, latitude), fully normalised with the Condon-Shortley sign."""
+    top = _NONE_FROM_DEGREE
+    return np.asarray(sph_legendre_p_all(top, top, np.radians(90 - LATITUDE))[0, :, : top + 1])
+
+
+def _waves() -> ComplexArray:
+    return np.exp(1j * np.outer(np.arange(_NONE_FROM_DEGREE + 1), np.radians(LONGITUDE)))
+
+
+def _synthesise(coefficients: ComplexArray) -> FloatArray:
+    return np.asarray((np.einsum("...lm,lmy->...ym", coefficients, _legendre()) @ _waves()).real)
+
+
+def smoothed(grid: FloatArray) -> FloatArray:
+    """(..., latitude, longitude) values without their short wavelengths."""
+    by_order = (grid * _AREA[:, None]) @ _waves().conj().T
+    by_order[..., 1:] *= 2
+    degree = np.arange(_NONE_FROM_DEGREE + 1)
+    cut = np.clip((degree - _WHOLE_TO_DEGREE) / (_NONE_FROM_DEGREE - _WHOLE_TO_DEGREE), 0, 1)
+    coefficients = np.einsum("...ym,lmy->...lm", by_order, _legendre())
+    return _synthesise(coefficients * np.cos(cut * np.pi / 2)[:, None] ** 2)
+
+
+def from_harmonics(values: FloatArray) -> FloatArray:
+    """The grid of coefficients listed by l, then m, cosine before sine, with no factor of root 2."""
+    coefficients = np.zeros(_legendre().shape[:2], dtype=complex)
+    for degree in range(min(round(np.sqrt(len(values))), len(coefficients))):
+        zonal, *rest = values[degree**2 : (degree + 1) ** 2]
+        coefficients[degree, : degree + 1] = [
+            zonal,
+            *np.array(rest[::2]) - 1j * np.array(rest[1::2]),
+        ]
+    return _synthesise(coefficients)
+
+
+def regridded(values: FloatArray, latitude: FloatArray, longitude: FloatArray) -> FloatArray:
+    """(..., latitude, longitude) values on increasing axes, longitude from 0 to 360, on our grid."""
+    around = np.concatenate([longitude[-1:] - 360, longitude, longitude[:1] + 360])
+    wrapped = np.concatenate([values[..., -1:], values, values[..., :1]], axis=-1)
+    interpolate = RegularGridInterpolator(
+        (latitude, around), np.moveaxis(wrapped, (-2, -1), (0, 1))
+    )
+    points = np.meshgrid(
+        np.clip(LATITUDE, latitude[0], latitude[-1]), LONGITUDE % 360, indexing="ij"
+    )
+    return np.moveaxis(interpolate(np.stack(points, axis=-1)), (0, 1), (-2, -1))
+
+
+def global_mean(grid: FloatArray) -> FloatArray:
+    """The mean by area of (..., latitude, longitude) values, as (..., 1, 1)."""
+    return np.asarray(grid.mean(axis=-1) @ _AREA / _AREA.sum())[..., None, None]
+
+
+def sampled(grids: FloatArray, points: FloatArray) -> FloatArray:
+    """(map, latitude, longitude) values at (..., 3) unit vectors, as (map, ...)."""
+    x, y, z = np.moveaxis(points, -1, 0)
+    row = np.clip(LATITUDE[0] - np.degrees(np.arctan2(z, np.hypot(x, y))), 0, len(LATITUDE) - 1)
+    column = np.degrees(np.arctan2(y, x)) - LONGITUDE[0]
+    return np.array([map_coordinates(g, [row, column], order=1, mode="grid-wrap") for g in grids])
