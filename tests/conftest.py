@@ -73,3 +73,15 @@ def prefect_env(scratch):
 def teledepth(home, database):
     """Runs the command against `database`. For flows, pass `env=prefect_env`."""
     return Command(home, database)
+
+
+@pytest.fixture(scope="session")
+def demo_archive(scratch):
+    """The first four made-up earthquakes of the demonstration. Copy the folder to change it."""
+    from teledepth.flows.demo_archive import EVENTS, write_archive
+    from teledepth.flows.job import computing
+    from tests.support.archive import cache_folder
+
+    with computing(cache_folder()):
+        write_archive(scratch / "archive", EVENTS[:4])
+    return scratch / "archive"

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from teledepth.cli import earth, files, query, run
+from teledepth.cli import earth, files, query, run, trials
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -36,9 +36,11 @@ def _teledepth(
     """
 
 
+app.command()(trials.demo)
 app.command()(run.run)
 app.command()(run.solve)
 app.command()(files.ingest)
 app.command()(query.sql)
+app.command()(trials.score)
 app.add_typer(earth.app, name="earth")
 app.add_typer(run.terms_app, name="terms")

@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+from collections.abc import Callable
 from typing import Any
 
 from teledepth.cli.output import print_table
@@ -12,14 +13,21 @@ from teledepth.settings import Settings
 _SHOWN_ROWS = 60
 
 
-def launch(module: str, name: str, **parameters: Any) -> None:
-    """Run the flow `name` of a module of `teledepth.flows`. Flows give their run's key."""
+def launch(
+    module: str, name: str, meanwhile: Callable[[], None] | None = None, **parameters: Any
+) -> None:
+    """Run the flow `name` of a module of `teledepth.flows`. Flows give their run's key.
+
+    `meanwhile` is called first, while Prefect's server is starting.
+    """
     settings = Settings()
     with prefect_api(settings) as wait_for_prefect:
         from teledepth.flows.summary import summary_lines
         from teledepth.models import summaries
         from teledepth.models.database import open_database
 
+        if meanwhile:
+            meanwhile()
         with open_database(settings) as database:
             with console.status("Starting Prefect"):
                 gc.disable()  # importing makes many objects that stay
@@ -52,7 +60,18 @@ def _print_depths(made: Any) -> None:
         return "" if depth_km is None else f"{depth_km:5.1f}{'*' if fixed else ''}"
 
     print_table(
-        ["event", "origin (UTC)", "M", "method", "km", "90%", "grade", "PDE", "CMT", "EHB"],
+        [
+            "event",
+            "origin (UTC)",
+            "M",
+            "method",
+            "km",
+            "90% interval",
+            "grade",
+            "PDE",
+            "CMT",
+            "EHB",
+        ],
         (
             (
                 row.event_id,
@@ -60,7 +79,7 @@ def _print_depths(made: Any) -> None:
                 "" if row.magnitude is None else f"{row.magnitude:.1f}",
                 row.method,
                 f"{row.depth_km:5.1f}",
-                f"{row.depth_low_km:.0f}-{row.depth_high_km:.0f}",
+                f"{row.depth_low_km:z5.1f} to {row.depth_high_km:5.1f}",
                 row.quality,
                 catalog(row.pde_depth_km, row.pde_fixed),
                 catalog(row.cmt_depth_km, row.cmt_fixed),

@@ -66,7 +66,7 @@ def _preferred(piece: Piece, epochs: Sequence[Any]) -> list[Any]:
 
     def revises(new: Any, old: Any) -> bool:
         same_start = new.start_time is not None and new.start_time == old.start_time
-        return new.run_id > old.run_id and (same_start or new.file_name == old.file_name)
+        return bool(new.run_id > old.run_id and (same_start or new.file_name == old.file_name))
 
     def nearness(epoch: Any) -> int:
         folders = (name.split("/")[:-1] for name in (epoch.file_name, piece.file_name))

@@ -75,7 +75,7 @@ class Spreader:
 
     def _started(self) -> TaskRunner[Any] | None:
         if self._runner is None and self._dask_address:
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
 
             try:
                 runner = self._stack.enter_context(DaskTaskRunner(address=self._dask_address))

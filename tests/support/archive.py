@@ -6,17 +6,13 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from teledepth.flows import terms
 from teledepth.flows.config import Config
+from teledepth.flows.direct import passing_database, solve_stale
 from teledepth.flows.ingest import import_earth, ingest_paths, store
 from teledepth.flows.job import Job
 from teledepth.flows.recipes import Context, Planner
 from teledepth.flows.recipes import load_inputs as inputs_of_recipe
-from teledepth.flows.solve import find_stale, solve_events
-from teledepth.models.database import open_database
 from teledepth.models.runs import recorded_run
-from teledepth.models.staleness import Selection
-from teledepth.settings import Settings
 from teledepth.sources.earth import read_earth
 from teledepth.sources.records import Contents
 from tests.support.database import rows
@@ -51,10 +47,7 @@ def solve(database, *methods, tables=None, profile="default", selection=None):
     with recorded_run(database, "test") as run:
         config = Config.from_tables(tables or {})
         job = Job(database.url, run.run_id, cache_folder(), config, methods, profile)
-        if terms.first_set_is_due(database, job):
-            observed = terms.observe_events(job, terms.teaching_events(database))
-            terms.store_terms(database, job, observed)
-        return solve_events(job, find_stale(database, job, selection or Selection()))
+        return solve_stale(database, job, selection)
 
 
 def stored_inputs(database, method):
@@ -71,10 +64,8 @@ def stored_inputs(database, method):
 
 def load_inputs(folder, method, earth=None):
     """`stored_inputs` for a folder of files, and one of Earth models, in a passing database."""
-    with tempfile.TemporaryDirectory(prefix="teledepth-test-") as home:
-        Path(home).chmod(0o755)
-        with open_database(Settings(home=Path(home))) as database:
-            ingest(database, folder)
-            if earth:
-                take_in_earth(database, earth)
-            return stored_inputs(database, method)
+    with passing_database() as database:
+        ingest(database, folder)
+        if earth:
+            take_in_earth(database, earth)
+        return stored_inputs(database, method)

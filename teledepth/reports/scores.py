@@ -1,0 +1,137 @@
+"""Scoring stored solutions against known answers. Nothing here has any say in a solution."""
+
+import csv
+import statistics
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, text
+
+from teledepth.errors import TeledepthError
+from teledepth.methods.registry import METHODS
+from teledepth.models import quakes
+from teledepth.sources.text import decode_text
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One row of a truth file: its numbers by column, and whether its rupture is bilateral."""
+
+    origin_time: datetime
+    values: Mapping[str, float]
+    bilateral: bool
+
+    @property
+    def rupture_azimuth(self) -> float | None:
+        """Of a unilateral rupture. One that has a length and no azimuth runs along strike."""
+        if self.bilateral or not self.values.get("length_km"):
+            return None
+        return self.values.get("rupture_azimuth", self.values.get("strike"))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A method's current solution for an event with a known answer."""
+
+    answer: Answer
+    found: Any
+
+    @property
+    def error_km(self) -> float:
+        return float(self.found.depth_km - self.answer.values["depth_km"])
+
+    @property
+    def holds_truth(self) -> bool:
+        true_km = self.answer.values["depth_km"]
+        return bool(self.found.depth_low_km <= true_km <= self.found.depth_high_km)
+
+    def error(self, name: str) -> float | None:
+        """Found less true, for a column of `current_source` that both have."""
+        found, true = getattr(self.found, name), self.answer.values.get(name)
+        return None if found is None or true is None else float(found - true)
+
+    @property
+    def azimuth_error_deg(self) -> float | None:
+        found, true = self.found.rupture_azimuth, self.answer.rupture_azimuth
+        return None if found is None or true is None else float((found - true + 180) % 360 - 180)
+
+
+@dataclass(frozen=True)
+class Score:
+    """One method's record. Shares are of all the events, so an unsolved one counts against it."""
+
+    n_events: int
+    solved: Sequence[Trial]
+
+    @property
+    def median_error_km(self) -> float:
+        return statistics.median(abs(trial.error_km) for trial in self.solved)
+
+    @property
+    def median_width_km(self) -> float:
+        return float(
+            statistics.median(t.found.depth_high_km - t.found.depth_low_km for t in self.solved)
+        )
+
+    @property
+    def coverage(self) -> float:
+        return sum(trial.holds_truth for trial in self.solved) / self.n_events
+
+    def share_within(self, error_km: float) -> float:
+        return sum(abs(trial.error_km) <= error_km for trial in self.solved) / self.n_events
+
+    def share_graded(self, quality: str) -> float:
+        return sum(trial.found.quality == quality for trial in self.solved) / self.n_events
+
+    def worst_km(self, qualities: str = "ABC") -> float | None:
+        errors = (abs(t.error_km) for t in self.solved if t.found.quality in qualities)
+        return max(errors, default=None)
+
+
+def read_truth(path: Path) -> list[Answer]:
+    """A CSV file with at least the columns origin_time and depth_km."""
+    answers = list(_answers(path))
+    if not answers:
+        raise TeledepthError(f"{path} has no rows.")
+    return answers
+
+
+def _answers(path: Path) -> Iterator[Answer]:
+    reader = csv.DictReader(decode_text(path.read_bytes()).splitlines())
+    for written in reader:
+        row = {name.strip().lower(): (cell or "").strip() for name, cell in written.items() if name}
+        values = {name: value for name in row if (value := _number(row[name])) is not None}
+        time = quakes.parse_time(row.get("origin_time", ""))
+        if time and "depth_km" in values and None not in written:
+            yield Answer(time, values, row.get("bilateral", "").lower() == "true")
+        elif any(row.values()):
+            raise TeledepthError(
+                f"{path}, line {reader.line_num}: a truth file is comma-separated, with a number "
+                "under depth_km and a time such as 1973-01-01T06:00:00Z under origin_time."
+            )
+
+
+def _number(cell: str) -> float | None:
+    try:
+        return float(cell.replace("\u2212", "-"))
+    except ValueError:
+        return None
+
+
+def scores(connection: Connection, answers: Sequence[Answer]) -> dict[str, Score]:
+    """The score of each method that solved any of these events."""
+    trials: dict[str, list[Trial]] = {name: [] for name in METHODS}
+    for answer in answers:
+        rows = connection.execute(
+            text(
+                "select s.* from current_depth join depth_solution s using (solution_id)"
+                " where s.event_id = :event_id and s.status = 'solved'"
+            ),
+            {"event_id": quakes.find(connection, answer.origin_time.isoformat())},
+        )
+        for row in rows:
+            trials[row.method].append(Trial(answer, row))
+    return {name: Score(len(answers), solved) for name, solved in trials.items() if solved}
