@@ -73,7 +73,7 @@ def takeoff_deg(distance_deg: ArrayLike, depth_km: float) -> FloatArray:
     fan = _fan()
     parameter = fan.parameter[_first_arrival(distance_deg, depth_km)[1]]
     sine = parameter * fan.vp_km_s[_shell(depth_km)] / (EARTH_RADIUS_KM - depth_km)
-    return np.degrees(np.arcsin(np.minimum(sine, 1.0)))
+    return np.asarray(np.degrees(np.arcsin(np.minimum(sine, 1.0))))
 
 
 def p_ray(distance_deg: ArrayLike) -> Ray:

@@ -1,5 +1,6 @@
 """A probability density over depth, and the depth, interval and candidates that it gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -31,6 +32,24 @@ class Density:
         kept = mass > 1e-7 * mass.max()
         bells = np.exp(-0.5 * ((grid_km - depth_km[kept, None]) / error_km[kept, None]) ** 2)
         return cls(grid_km, (mass[kept] / bells.sum(axis=1)) @ bells)
+
+    @classmethod
+    def of(cls, curve: Curve) -> "Density":
+        """From a stored "probability" curve, however its depths are spaced."""
+        low_km, high_km = curve.depth_km[0], curve.depth_km[-1]
+        grid_km = np.arange(np.ceil(low_km / STEP_KM), np.floor(high_km / STEP_KM) + 1) * STEP_KM
+        return cls(grid_km, np.interp(grid_km, curve.depth_km, curve.values))
+
+    @classmethod
+    def mixed(cls, densities: Sequence["Density"], weights: Sequence[float]) -> "Density":
+        """One of them is right, with these odds."""
+        grid_km = common_grid_km(densities)
+        parts = (w * one.at(grid_km) for w, one in zip(weights, densities, strict=True))
+        return cls(grid_km, np.sum(list(parts), axis=0))
+
+    def at(self, grid_km: FloatArray) -> FloatArray:
+        """The probability of each cell of another grid of the same step."""
+        return np.asarray(np.interp(grid_km, self.depth_km, self.mass, left=0, right=0))
 
     @cached_property
     def mass(self) -> FloatArray:
@@ -84,6 +103,11 @@ class Density:
             elif value < values[low]:
                 low = index
         return divides
+
+
+def common_grid_km(densities: Sequence[Density]) -> FloatArray:
+    low_km, high_km = min(d.depth_km[0] for d in densities), max(d.depth_km[-1] for d in densities)
+    return np.arange(round(low_km / STEP_KM), round(high_km / STEP_KM) + 1) * STEP_KM
 
 
 def _quantiles(depth_km: FloatArray, mass: FloatArray, shares: tuple[float, ...]) -> list[float]:

@@ -47,6 +47,7 @@ class Alignment:
 def align(waveforms: Waveforms, predicted: Spectra) -> Alignment:
     """`predicted` is (source, station, frequency), unfiltered, for a tensor of unit moment."""
     frequency_hz, share = waveforms.frequency_hz, waveforms.weights / waveforms.weights.sum()
+    predicted = predicted[..., : len(frequency_hz)]
     filtered = waveforms.through(predicted)
     sources = triangle(_DURATIONS_S, frequency_hz).astype(np.float32)
     norm = np.sqrt(np.abs(filtered) ** 2 @ sources.T**2) + 1e-20  # (source, station, duration)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teledepth.earth.arrays import FloatArray
-from teledepth.methods.p_waves.ruptures import Rupture, typical_length_km
+from teledepth.methods.p_waves.ruptures import Rupture, typical_length_km, typical_width_km
 from teledepth.methods.probability import STEP_KM, Density
 
 # What no fit can show: the layers' velocities are uncertain, and so is a rupture's shape.
@@ -17,6 +17,8 @@ _OF_RUPTURE_LENGTH = 0.035
 _PRIOR = {"point": 0.5, "horizontal": 0.25, "up": 0.125, "down": 0.125}
 # Earthquakes thin out with depth, about as 1 / (depth + this). It only ever breaks near ties.
 _THINNING_KM = 30.0
+# A rupture needs room, so its centroid is seldom nearer the ground than this share of its width.
+_OF_RUPTURE_WIDTH = 0.4
 # The length of the probability-weighted mean of the ruptures' directions, a point counting as 0.
 _DIRECTIVE = 0.8
 
@@ -80,4 +82,5 @@ def depth_density(
     buried_km = np.maximum(depth_km - top_km, 0)
     fixed = _FLOOR_KM**2 + more_error_km**2 + (_OF_RUPTURE_LENGTH * typical_length_km(mw)) ** 2
     mass = np.exp(log_mass - log_mass.max()) / (buried_km + _THINNING_KM)
+    mass *= np.clip(buried_km / (_OF_RUPTURE_WIDTH * typical_width_km(mw)), 0.1, 1) ** 2
     return Density.smeared(depth_km, mass, np.sqrt(fixed + (_OF_DEPTH * buried_km) ** 2), top_km)

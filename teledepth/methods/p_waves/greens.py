@@ -80,7 +80,7 @@ def greens(layers: Layers, paths: Paths, depth_km: FloatArray, frequency_hz: Flo
 
 
 def radiated(basis: Spectra, radiation: FloatArray) -> Spectra:
-    """(model, station, frequency) from `greens` and `Paths.radiation` of one tensor, or one each."""
+    """(model, station, frequency) from `greens` and the `Paths.radiation` of their tensors."""
     factor = radiation.astype(np.float32)[..., None]
     total = basis[:, 0] * factor[..., 0, :, :]
     total += basis[:, 1] * factor[..., 1, :, :]

@@ -13,6 +13,7 @@ from teledepth.methods.results import RecordUse, Skipped
 DEVIATORIC = np.vstack(
     [np.array([2, -1, -1, 0, 0, 0]) / np.sqrt(3), [0, 1, -1, 0, 0, 0], np.eye(6)[3:]]
 )
+_LEAST_ERROR = 1e-4
 _OWN_MECHANISM_FACTOR = 1.5
 _UNRESOLVED_DIP_FACTOR = 2.5
 
@@ -28,6 +29,10 @@ class Mechanism:
     @property
     def tensor(self) -> FloatArray:
         return self.vector @ DEVIATORIC
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.error <= _LEAST_ERROR
 
     def penalty(self, vectors: FloatArray) -> FloatArray:
         """Minus the log of the prior, for (model, 5) unit vectors."""
@@ -48,7 +53,7 @@ class Mechanism:
 def given_mechanisms(inputs: Inputs, error_deg: float) -> list[Mechanism]:
     """The catalogs' mechanisms, and ours from surface waves where there is no CMT."""
     # A rotation by a small angle moves a unit tensor by about that angle in radians.
-    error = max(float(np.radians(error_deg)), 1e-4)
+    error = max(float(np.radians(error_deg)), _LEAST_ERROR)
     given = [(tensor, error, "other_catalog") for tensor in inputs.quake.other_tensors_nm]
     if inputs.quake.centroid:
         given.insert(0, (inputs.quake.centroid.tensor_nm, error, "cmt"))

@@ -1,6 +1,7 @@
 """Trial ruptures: a point, or a line that runs vertically or horizontally at a constant speed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,15 @@ import numpy as np
 from teledepth.earth.arrays import FloatArray, IntArray
 from teledepth.earth.crust import Layers
 from teledepth.earth.layered import Spectra, climb_s, delayed
-from teledepth.methods.p_waves.greens import Paths, greens
+from teledepth.methods.p_waves.greens import Paths, greens, radiated
 
-_LENGTHS_KM = (20, 32, 48, 70, 100, 140)
-_EXTENTS_KM = (12, 20, 28, 36, 44, 56)
+_EXTENTS_KM = (12, 18, 24, 30, 36, 42, 48, 56)
+# A boxcar's spectrum has holes, so a horizontal rupture fits only if its length is nearly right.
+_LENGTHS_KM = (*range(15, 100, 5), *range(100, 170, 7))
 
 
 class Rupture(NamedTuple):
-    """Uniform moment along a line. Only one of `descent_km` and `length_km` is ever not zero."""
+    """Uniform moment along a line. At most one of `descent_km` and `length_km` is not zero."""
 
     centroid_km: float
     descent_km: float = 0.0  # end depth less start depth
@@ -31,14 +33,18 @@ class Rupture(NamedTuple):
         return self.centroid_km + self.descent_km / 2
 
     @property
-    def span_km(self) -> float:
-        return abs(self.descent_km) + self.length_km
-
-    @property
     def kind(self) -> str:
         if self.descent_km:
             return "down" if self.descent_km > 0 else "up"
         return "horizontal" if self.length_km else "point"
+
+
+class Speeds(NamedTuple):
+    vertical_km_s: float
+    horizontal_km_s: float
+
+    def running_s(self, rupture: Rupture) -> float:
+        return abs(rupture.descent_km) / self[0] + rupture.length_km / self[1]
 
 
 def typical_length_km(mw: float) -> float:
@@ -46,74 +52,100 @@ def typical_length_km(mw: float) -> float:
     return float(10 ** (0.59 * mw - 2.44))
 
 
+def typical_width_km(mw: float) -> float:
+    """Down-dip rupture width (Wells & Coppersmith 1994, all slip types)."""
+    return float(10 ** (0.32 * mw - 1.01))
+
+
+def plausible_lengths_km(mw: float) -> list[float]:
+    return [float(length) for length in _LENGTHS_KM if length <= 2 * typical_length_km(mw)]
+
+
+def points(depth_km: FloatArray) -> list[Rupture]:
+    return [Rupture(depth) for depth in depth_km.tolist()]
+
+
 def vertical_ruptures(centroids_km: FloatArray, depth_km: FloatArray, mw: float) -> list[Rupture]:
     """Up and down about each centroid, as far as the magnitude and `depth_km` have room."""
-    longest_km = 0.8 * typical_length_km(mw)
+    room_km = 2 * np.minimum(centroids_km - depth_km[0] + 1, depth_km[-1] - centroids_km)
     return [
         Rupture(centroid, sign * extent)
         for extent in _EXTENTS_KM
         for sign in (-1.0, 1.0)
-        for centroid in centroids_km.tolist()
-        if extent
-        <= min(longest_km, 2 * (centroid - depth_km[0]) + 2, 2 * (depth_km[-1] - centroid))
+        for centroid in centroids_km[room_km >= extent].tolist()
+        if extent <= typical_length_km(mw)
     ]
 
 
-def horizontal_ruptures(centroids_km: FloatArray, mw: float, coarse: bool = False) -> list[Rupture]:
-    """Towards every azimuth, in the longest few lengths that the magnitude allows."""
-    lengths_km = [length for length in _LENGTHS_KM if length <= 1.6 * typical_length_km(mw)]
+def horizontal_ruptures(
+    centroids_km: FloatArray, lengths_km: Iterable[float], step_deg: int
+) -> list[Rupture]:
     return [
-        Rupture(centroid, 0.0, float(length), float(azimuth))
-        for length in (lengths_km[-3:] if coarse else lengths_km[-4:])
-        for azimuth in range(0, 360, 60 if coarse else 30)
+        Rupture(centroid, 0.0, length, float(azimuth))
+        for length in lengths_km
+        for azimuth in range(0, 360, step_deg)
         for centroid in centroids_km.tolist()
     ]
 
 
+@dataclass(frozen=True, eq=False)
 class LineSources:
     """Sums the Green's functions of point sources, evenly spaced in depth, along ruptures."""
 
-    def __init__(
-        self,
+    layers: Layers
+    paths: Paths
+    depth_km: FloatArray
+    frequency_hz: FloatArray
+    speeds: Speeds
+    points: Spectra
+
+    @classmethod
+    def of(
+        cls,
         layers: Layers,
         paths: Paths,
         depth_km: FloatArray,
         frequency_hz: FloatArray,
-        velocity_km_s: float,
-    ) -> None:
-        self.layers, self._paths, self.velocity_km_s = layers, paths, velocity_km_s
-        self.depth_km, self.frequency_hz = depth_km, frequency_hz
-        self.points = greens(layers, paths, depth_km, frequency_hz)
-        self._sooner_s = climb_s(layers, paths.ray.slowness_s_km, depth_km)
+        speeds: Speeds,
+    ) -> "LineSources":
+        basis = greens(layers, paths, depth_km, frequency_hz)
+        return cls(layers, paths, depth_km, frequency_hz, speeds, basis)
+
+    def of_tensor(self, tensor: FloatArray) -> "LineSources":
+        """For one mechanism: its `greens` have one component in place of three."""
+        return replace(self, points=radiated(self.points, self.paths.radiation(tensor))[:, None])
 
     def greens(self, ruptures: Sequence[Rupture]) -> Spectra:
-        """(rupture, 3, station, frequency), with direct P from the centroid at time zero."""
+        """(rupture, 3, station, frequency), with time zero at the centroid's depth and time."""
         centroid_km, descent_km, length_km, azimuth_deg = np.array(ruptures).T
         centre = np.abs(self.depth_km - centroid_km[:, None]).argmin(axis=1)
-        spectra = self.points[centre]
+        spectra: Spectra = self.points[centre]
         for sign in (-1, 1):
             if (rows := np.flatnonzero(sign * descent_km > 0)).size:
                 spectra[rows] = self._vertical(centre[rows], np.abs(descent_km[rows]), sign)
-        if (rows := np.flatnonzero(length_km)).size:
-            # Each station sees a boxcar, shorter and sooner ahead of the rupture (Haskell 1964).
-            away = np.radians(self._paths.azimuth_deg - azimuth_deg[rows, None])
-            gained_s = length_km[rows, None] * self._paths.ray.slowness_s_km * np.cos(away)
-            lasts_s = length_km[rows, None] / self.velocity_km_s - gained_s
-            boxcar = np.sinc((lasts_s[..., None] * self.frequency_hz).astype(np.float32))
-            spectra[rows] *= (boxcar * delayed(-gained_s / 2, self.frequency_hz))[:, None]
+        if length_km.any():
+            shapes, shape = np.unique(length_km + 1j * azimuth_deg, return_inverse=True)
+            spectra *= self._boxcars(shapes.real[:, None], shapes.imag[:, None])[shape, None]
         return spectra
+
+    def _boxcars(self, length_km: FloatArray, azimuth_deg: FloatArray) -> Spectra:
+        """Ahead of a rupture its pulse is shorter and its middle comes sooner (Haskell 1964)."""
+        away = np.radians(self.paths.azimuth_deg - azimuth_deg)
+        gained_s = length_km * self.paths.ray.slowness_s_km * np.cos(away)
+        lasts_s = length_km / self.speeds.horizontal_km_s - gained_s
+        boxcar = np.sinc((lasts_s[..., None] * self.frequency_hz).astype(np.float32))
+        return np.asarray(boxcar * delayed(-gained_s / 2, self.frequency_hz), dtype=np.complex64)
 
     def _vertical(self, centre: IntArray, extent_km: FloatArray, sign: int) -> Spectra:
         """Each point stands for a cell of one step, and counts as far as the rupture covers it."""
         step_km = self.depth_km[1] - self.depth_km[0]
         apart_km = np.abs(self.depth_km - self.depth_km[centre, None])
         cover = np.clip((extent_km[:, None] / 2 - apart_km) / step_km + 0.5, 0, 1)
-        cover /= cover.sum(axis=1, keepdims=True)
+        cover = (cover / cover.sum(axis=1, keepdims=True)).astype(np.float32)
         used = cover.any(axis=0)
-        arrival_s = sign * self.depth_km[:, None] / self.velocity_km_s - self._sooner_s
-        points = self.points[used] * delayed(arrival_s[used], self.frequency_hz)[:, None]
-        summed = cover[:, used].astype(np.float32) @ points.reshape(len(points), -1).view(
-            np.float32
-        )
-        lines = summed.view(np.complex64).reshape(-1, *points.shape[1:])
+        sooner_s = climb_s(self.layers, self.paths.ray.slowness_s_km, self.depth_km)
+        arrival_s = sign * self.depth_km[:, None] / self.speeds.vertical_km_s - sooner_s
+        each = self.points[used] * delayed(arrival_s[used], self.frequency_hz)[:, None]
+        summed = cover[:, used] @ each.reshape(len(each), -1).view(np.float32)
+        lines = summed.view(np.complex64).reshape(-1, *each.shape[1:])
         return np.asarray(lines * delayed(-arrival_s[centre], self.frequency_hz)[:, None])

@@ -7,34 +7,44 @@ import numpy as np
 
 from teledepth.earth.arrays import FloatArray
 from teledepth.earth.crust import IASP91_CRUST, Layers, crust_at
-from teledepth.earth.layered import Spectra
 from teledepth.earth.mechanism import moment_magnitude
 from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
 from teledepth.methods.p_waves.alignment import Alignment, align
-from teledepth.methods.p_waves.greens import frequencies_hz, radiated
+from teledepth.methods.p_waves.greens import frequencies_hz
 from teledepth.methods.p_waves.mechanisms import Mechanism, given_mechanisms
 from teledepth.methods.p_waves.observations import Observations, observe
-from teledepth.methods.p_waves.ruptures import LineSources, Rupture, horizontal_ruptures
+from teledepth.methods.p_waves.ruptures import (
+    LineSources,
+    Rupture,
+    Speeds,
+    horizontal_ruptures,
+    plausible_lengths_km,
+    points,
+    vertical_ruptures,
+)
 from teledepth.methods.p_waves.settings import PSettings
-from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, weighted
+from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, Waveforms, weighted
 
 _FIRST_WINDOW_S = (-35.0, 90.0)
-_COARSE_STEP_KM = 6.0
 _EARLIEST_ONSET_S = -20.0
+_COARSE_STEP_KM, _COARSE_STEP_DEG = 8.0, 90
+_RUPTURE_STEP_KM, _RUPTURE_STEP_DEG = 4.0, 30
+_LENGTHS_KEPT = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`alignment` is of `trials`: a point at each depth, then some ruptures if it is large."""
+    """`alignment` is of `trial`: the point, or coarsely placed rupture, that first fits best."""
 
     observations: Observations
     layers_from: str  # "settings", "crust1" or "iasp91"
     sources: LineSources
     mechanism: Mechanism
     mechanism_scores: tuple[tuple[Mechanism, float], ...]
-    trials: list[Rupture]
+    trial: Rupture
     alignment: Alignment
+    lengths_km: tuple[float, ...]  # the horizontal ruptures worth trying; none if it is small
 
     @property
     def depth_km(self) -> FloatArray:
@@ -46,39 +56,43 @@ class Scene:
         return moment_magnitude(self.alignment.moment_nm)
 
     @property
-    def is_large(self) -> bool:
-        """Whether ruptures of finite size are worth trying."""
-        return len(self.trials) > len(self.depth_km)
-
-    @property
-    def best_trial(self) -> Rupture:
-        return self.trials[self.alignment.best]
-
-    @property
     def duration_s(self) -> float:
         """Of the triangle that has the best trial's spread in time, running included."""
-        running_s = self.best_trial.span_km / self.sources.velocity_km_s
+        running_s = self.sources.speeds.running_s(self.trial)
         return float(np.hypot(self.alignment.best_duration_s, np.sqrt(2) * running_s))
 
     @property
     def onset_s(self) -> float:
         """When P begins, after its predicted time."""
-        return max(self.alignment.best_centroid_s - self.duration_s / 2, _EARLIEST_ONSET_S)
+        lasts_s = self.alignment.best_duration_s + self.sources.speeds.running_s(self.trial)
+        return max(self.alignment.best_centroid_s - lasts_s / 2, _EARLIEST_ONSET_S)
 
-    def near(
-        self, around_km: Iterable[float], reach_km: float, step_km: float
-    ) -> tuple[FloatArray, float]:
-        """The trial depths within reach of any of some, thinned to about a step; and that step."""
-        fine_km = float(self.depth_km[1] - self.depth_km[0])
-        every = max(round(step_km / fine_km), 1)
-        thinned = self.depth_km[::every]
-        close = (np.abs(thinned[:, None] - list(around_km)) <= reach_km).any(axis=1)
-        return thinned[close], every * fine_km
+    def ruptures(
+        self, depth_km: FloatArray, around_km: Iterable[float]
+    ) -> tuple[list[Rupture], float]:
+        """The finite ruptures to try near some depths, and the spacing of their centroids.
+
+        A vertical rupture looks like a point that is much shallower than its centroid.
+        """
+        if not self.lengths_km:
+            return [], _RUPTURE_STEP_KM
+        centroids_km = thinned(depth_km, _RUPTURE_STEP_KM)
+        below_km = centroids_km[:, None] - np.array([*around_km, self.trial.centroid_km])
+        level = centroids_km[(np.abs(below_km) <= 12).any(axis=1)]
+        steep = centroids_km[(np.abs(below_km - 5) <= 19).any(axis=1)]
+        tried = horizontal_ruptures(level, self.lengths_km, _RUPTURE_STEP_DEG)
+        tried += vertical_ruptures(steep, depth_km, self.mw)
+        return tried, float(centroids_km[1] - centroids_km[0])
 
 
 def trial_depths_km(layers: Layers, step_km: float, deepest_km: float) -> FloatArray:
     """Evenly spaced, from the first whole kilometre that is clearly under the ground."""
     return np.arange(np.floor(layers.surface_km + 1.5), deepest_km + step_km / 2, step_km)
+
+
+def thinned(depth_km: FloatArray, step_km: float) -> FloatArray:
+    """Every so many of evenly spaced depths, to make about this step."""
+    return depth_km[:: max(round(step_km / (depth_km[1] - depth_km[0])), 1)]
 
 
 def set_scene(
@@ -92,28 +106,40 @@ def set_scene(
     mechanisms = given_mechanisms(inputs, settings.mechanism_error_deg)
     observations = observe(inputs, span, settings)
     layers, layers_from = _source_layers(inputs, settings)
-    depth_km = trial_depths_km(layers, step_km, settings.max_depth_km)
-    frequency_hz = frequencies_hz(max(highest_hz, LONG_PERIOD_HZ))
-    paths, velocity_km_s = observations.paths, settings.rupture_velocity_km_s
-    sources = LineSources(layers, paths, depth_km, frequency_hz, velocity_km_s)
+    sources = LineSources.of(
+        layers,
+        observations.paths,
+        trial_depths_km(layers, step_km, settings.max_depth_km),
+        frequencies_hz(max(highest_hz, LONG_PERIOD_HZ)),
+        Speeds(settings.vertical_rupture_km_s, settings.horizontal_rupture_km_s),
+    )
     waveforms = weighted(observations, *_FIRST_WINDOW_S, LONG_PERIOD_HZ)
-
-    def fit(basis: Spectra, mechanism: Mechanism) -> Alignment:
-        long_period = basis[..., : len(waveforms.frequency_hz)]
-        return align(waveforms, radiated(long_period, paths.radiation(mechanism.tensor)))
-
-    fits = [fit(sources.points, mechanism) for mechanism in mechanisms]
-    scores = [float(one.score.max()) for one in fits]
+    fits = [align(waveforms, sources.of_tensor(m.tensor).points[:, 0]) for m in mechanisms]
+    scores = [float(fit.score.max()) for fit in fits]
     mechanism, alignment = mechanisms[int(np.argmax(scores))], fits[int(np.argmax(scores))]
-    trials = [Rupture(depth) for depth in depth_km.tolist()]
-    mw = moment_magnitude(alignment.moment_nm)
+    trial, mw = points(sources.depth_km)[alignment.best], moment_magnitude(alignment.moment_nm)
+    lengths_km: tuple[float, ...] = ()
     if mw >= settings.min_rupture_magnitude:
-        # A long rupture can make a point fit best at quite another depth, so all are tried.
-        every = max(round(_COARSE_STEP_KM / step_km), 1)
-        trials += horizontal_ruptures(depth_km[every // 2 :: every], mw, coarse=True)
-        alignment = fit(sources.greens(trials), mechanism)
+        one = sources.of_tensor(mechanism.tensor)
+        by_length = [_best_of_length(waveforms, one, km) for km in plausible_lengths_km(mw)]
+        by_length.sort(key=lambda found: -found[1].score.max())
+        lengths_km = tuple(rupture.length_km for rupture, _ in by_length[:_LENGTHS_KEPT])
+        if by_length and by_length[0][1].score.max() > max(scores):
+            trial, alignment = by_length[0]
     ranked = tuple(zip(mechanisms, scores, strict=True))
-    return Scene(observations, layers_from, sources, mechanism, ranked, trials, alignment)
+    return Scene(
+        observations, layers_from, sources, mechanism, ranked, trial, alignment, lengths_km
+    )
+
+
+def _best_of_length(
+    waveforms: Waveforms, sources: LineSources, length_km: float
+) -> tuple[Rupture, Alignment]:
+    """Every depth is tried, since a long rupture can make a point fit best at quite another."""
+    depth_km = thinned(sources.depth_km[1:], _COARSE_STEP_KM)
+    trials = horizontal_ruptures(depth_km, [length_km], _COARSE_STEP_DEG)
+    alignment = align(waveforms, sources.greens(trials)[:, 0])
+    return trials[alignment.best], alignment
 
 
 def _source_layers(inputs: Inputs, settings: PSettings) -> tuple[Layers, str]:

@@ -61,10 +61,15 @@ class PSettings(Section):
         "it fixed. Our own surface-wave mechanism is given half as much again.",
     )
     min_rupture_magnitude: float = Field(
-        6.6, description="Try ruptures of finite size from this magnitude, as measured from P, up."
+        6.6,
+        ge=6.2,
+        description="Try ruptures of finite size from this magnitude, as measured from P, up.",
     )
-    rupture_velocity_km_s: float = Field(
-        3.0, ge=1, le=6, description="The speed at which trial ruptures run."
+    vertical_rupture_km_s: float = Field(
+        3.0, ge=1, le=6, description="The speed of trial ruptures that run up or down."
+    )
+    horizontal_rupture_km_s: float = Field(
+        2.5, ge=1, le=6, description="The speed of trial ruptures that run horizontally."
     )
 
     @model_validator(mode="after")

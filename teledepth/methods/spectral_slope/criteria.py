@@ -14,7 +14,7 @@ _LEAST_SHARE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class PaperScan:
-    """By "l1", "l2" and "correlation": the curve at every depth, and each resampling's best depth."""
+    """By "l1", "l2" and "correlation": the whole curve, and each resampling's best depth."""
 
     curves: dict[str, FloatArray]
     resampled_km: dict[str, FloatArray]

@@ -33,7 +33,7 @@ def fit_slopes(
     scene: Scene, meter: SlopeMeter, observed: FloatArray, ruptures: Sequence[Rupture]
 ) -> SlopeFit:
     """An L1 fit, rounded at its tip, whose scale is unknown: the cost is its logarithm."""
-    running_s = np.array([rupture.span_km for rupture in ruptures]) / scene.sources.velocity_km_s
+    running_s = np.array([scene.sources.speeds.running_s(rupture) for rupture in ruptures])
     shortest_s = min(_SHORTEST_RISE_S, scene.duration_s)
     rise_s = np.sqrt(np.maximum(scene.duration_s**2 - 2 * running_s**2, shortest_s**2))
     basis = meter.transformed(scene.sources.greens(ruptures), rise_s[:, None, None])
@@ -41,7 +41,8 @@ def fit_slopes(
     share = scene.observations.weights / scene.observations.weights.sum()
     looks = 1 / (1 / scene.observations.weights.sum() + 1 / _MOST_LOOKS)
     vectors = np.tile(scene.mechanism.vector, (len(ruptures), 1))
-    slopes, kept = [], None
+    slopes = []
+    kept: tuple[FloatArray, ...] = ()
     for step in range(_STEPS + 1):
         transforms = radiated(basis, np.tensordot(vectors, radiation, 1))
         slopes.append(meter.predicted(transforms))
@@ -49,7 +50,7 @@ def fit_slopes(
         misfit = size @ share
         cost = looks * np.log(misfit) + scene.mechanism.penalty(vectors)
         now = (observed - residual, vectors, misfit, cost)
-        kept = now if kept is None else _where_better(now, kept)
+        kept = _where_better(now, kept) if kept else now
         if step < _STEPS:
             weight = looks * share / (misfit[:, None] * size * meter.error**2)
             by_vector = np.einsum("mcs,kcs->mks", meter.sensitivity(transforms, basis), radiation)
@@ -60,7 +61,6 @@ def fit_slopes(
                 (pull @ residual[..., None])[..., 0],
             )
             vectors = scene.mechanism.step(vectors, curvature, descent)
-    assert kept is not None
     return SlopeFit(slopes[0], *kept)
 
 

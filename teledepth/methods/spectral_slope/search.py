@@ -14,15 +14,12 @@ from teledepth.methods.p_waves.evidence import (
     point_masses,
     rupture_masses,
 )
-from teledepth.methods.p_waves.ruptures import Rupture, horizontal_ruptures, vertical_ruptures
+from teledepth.methods.p_waves.ruptures import points
 from teledepth.methods.p_waves.scene import Scene
 from teledepth.methods.probability import Density
 from teledepth.methods.spectral_slope.fit import SlopeFit, fit_slopes
 from teledepth.methods.spectral_slope.settings import SpectralSlopeSettings
 from teledepth.methods.spectral_slope.slopes import SlopeMeter
-
-_RUPTURE_STEP_KM = 4.0
-_RUPTURE_REACH_KM = 16.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +40,12 @@ def search(
     meter = SlopeMeter(scene, settings)
     known = [terms.get(seed_id, StationTerm(0)) for seed_id in scene.observations.seed_ids]
     observed = meter.observed - np.array([term.slope_per_hz for term in known])
-    trials = [scene.trials[: len(scene.depth_km)]]
+    trials = [points(scene.depth_km)]
     fits = [fit_slopes(scene, meter, observed, trials[0])]
     masses = [point_masses(scene.depth_km, fits[0].cost)]
     directed = None
-    if scene.is_large:
-        around_km = [scene.depth_km[fits[0].cost.argmin()], scene.best_trial.centroid_km]
-        centroids_km, step_km = scene.near(around_km, _RUPTURE_REACH_KM, _RUPTURE_STEP_KM)
-        ruptures: list[Rupture] = horizontal_ruptures(centroids_km, scene.mw)
-        ruptures += vertical_ruptures(centroids_km, scene.depth_km, scene.mw)
+    ruptures, step_km = scene.ruptures(scene.depth_km, [scene.depth_km[fits[0].cost.argmin()]])
+    if ruptures:
         trials.append(ruptures)
         fits.append(fit_slopes(scene, meter, observed, ruptures))
         masses.append(rupture_masses(ruptures, fits[1].cost, step_km))

@@ -84,7 +84,7 @@ class SlopeMeter:
         self.error = np.sqrt(variance + _SLOPE_ERROR**2 + near**2)
 
     def transformed(self, spectra: Spectra, duration_s: float | FloatArray) -> Spectra:
-        """Tapered transforms of (..., frequency) spectra, for triangles that broadcast with them."""
+        """Tapered transforms of (..., frequency) spectra, with triangular sources."""
         source = triangle(duration_s, self._scene.sources.frequency_hz).astype(np.float32)
         flat = (spectra * source).view(np.float32).reshape(-1, len(self._operator))
         return np.asarray(flat @ self._operator).view(np.complex64).reshape(*spectra.shape[:-1], -1)

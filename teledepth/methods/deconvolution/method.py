@@ -1,0 +1,136 @@
+"""The deconvolution method, from records to a solution."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from teledepth.methods.deconvolution.band import (
+    Span,
+    bound_duration,
+    highest_usable_hz,
+    short_time,
+    window_s,
+)
+from teledepth.methods.deconvolution.extent import extent
+from teledepth.methods.deconvolution.results import Alone, Best, used_records
+from teledepth.methods.deconvolution.scan import STEP_KM, Scan, moved, scan
+from teledepth.methods.deconvolution.settings import DeconvolutionSettings
+from teledepth.methods.inputs import Inputs
+from teledepth.methods.interface import Window
+from teledepth.methods.p_waves.evidence import directivity
+from teledepth.methods.p_waves.method import PMethod
+from teledepth.methods.p_waves.scene import Scene, set_scene
+from teledepth.methods.p_waves.verdict import common_details, common_flags, curve, grade, rounded
+from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, weighted
+from teledepth.methods.probability import Density
+from teledepth.methods.results import Curve, Solution
+
+_POOR_RESIDUAL = 0.5  # at long periods
+# A large earthquake's short periods come from patches, and say little of its centroid.
+_LARGE_TOP_HZ = 0.2
+_RUPTURE_ROOM_KM = 30.0
+
+
+class Deconvolution(PMethod[DeconvolutionSettings]):
+    """One short source time function explains every station only at the right depth."""
+
+    name = "deconvolution"
+    version = 1
+    settings_type = DeconvolutionSettings
+
+    @property
+    def span(self) -> Window:
+        return Window(-89.0, 80.0)
+
+    def solve(self, inputs: Inputs) -> Solution:
+        scene = set_scene(inputs, self.settings, self.span, STEP_KM)
+        span, scans = self._scans(scene)
+        long_period, widest = scans[0], scans[-1]
+        density = Density.mixed([one.density for one in scans], [1.0] * len(scans))
+        best, smooth = (Best(s.band, *s.best_at(density.best_km)) for s in (widest, long_period))
+        alone, vertical = Alone.of(long_period, smooth.delay_s), extent(widest)
+        finite = widest.finite
+        directed = directivity(finite.ruptures, finite.masses, widest.masses) if finite else None
+        flags = common_flags(scene, density, best.vector)
+        if smooth.residual > _POOR_RESIDUAL:
+            flags.add("poor_fit")
+        source = smooth.source()
+        if vertical and vertical.ends_km:
+            source = replace(
+                source, start_depth_km=vertical.ends_km[0], end_depth_km=vertical.ends_km[1]
+            )
+        if directed:
+            flags.add("directive_rupture")
+            source = replace(
+                source, rupture_azimuth=directed.azimuth_deg, rupture_length_km=directed.length_km
+            )
+        curves = {"misfit": _least_residual(long_period), "probability": density.curve()}
+        if widest is not long_period:
+            curves["misfit_broadband"] = _least_residual(widest)
+        return Solution(
+            density.best_km,
+            *density.interval_km,
+            quality=grade(density, flags),
+            n_stations=len(scene.observations.seed_ids),
+            curves=curves,
+            flags=tuple(sorted(flags)),
+            paper_low_km=alone.interval_km[0],
+            paper_high_km=alone.interval_km[1],
+            candidates=tuple(density.peaks),
+            records=(*used_records(best, alone), *scene.observations.refused),
+            source=source,
+            details={
+                **common_details(scene, best.trials.sources.layers, best.vector),
+                "residual": round(smooth.residual, 3),
+                "highest_hz": round(float(widest.band.frequency_hz[-1]), 2),
+                "duration_bound_s": round(span.end_s - span.start_s, 1),
+                "source_time_function": smooth.time_function(),
+                "waveforms": best.waveforms(),
+                "water_search": _water_search(widest),
+                **({"extent_grid": vertical.grid} if vertical else {}),
+            },
+        )
+
+    def _scans(self, scene: Scene) -> tuple[Span, list[Scan]]:
+        """At long periods over every depth, then with higher frequencies over those that remain."""
+        settings, sources = self.settings, scene.sources
+        waveforms = weighted(scene.observations, *window_s(scene), LONG_PERIOD_HZ)
+        span = bound_duration(scene, waveforms, settings)
+        band = short_time(scene, waveforms, span, LONG_PERIOD_HZ, settings)
+        scans = [scan(band, sources, settings.water_search_km)]
+        limit_hz = min(settings.highest_hz, _LARGE_TOP_HZ if scene.lengths_km else np.inf)
+        if (top_hz := highest_usable_hz(scene, limit_hz)) > LONG_PERIOD_HZ:
+            band = short_time(scene, waveforms, span, top_hz, settings)
+            low_km, high_km = scans[0].plausible_km()
+            room_km = _RUPTURE_ROOM_KM if scene.lengths_km else 0.0
+            kept = (scene.depth_km >= low_km - room_km) & (scene.depth_km <= high_km + room_km)
+            sources = moved(sources, sources.layers, scene.depth_km[kept], band)
+            scans.append(scan(band, sources, settings.water_search_km))
+        return span, scans
+
+
+def _least_residual(found: Scan) -> Curve:
+    """At each centroid depth, over the oceans and ruptures tried there."""
+    depth_km = found.by_water[0].sources.depth_km
+    least = np.full(len(depth_km), np.inf)
+    for trials in filter(None, (*found.by_water, found.finite)):
+        centroid_km = np.array([rupture.centroid_km for rupture in trials.ruptures])
+        known_km, at = np.unique(centroid_km, return_inverse=True)
+        residual = np.full(len(known_km), np.inf)
+        np.minimum.at(residual, at, trials.fit.residual)
+        tried = np.abs(depth_km[:, None] - known_km).min(axis=1) <= STEP_KM
+        tried &= (depth_km >= known_km[0]) & (depth_km <= known_km[-1])
+        least[tried] = np.minimum(least, np.interp(depth_km, known_km, residual))[tried]
+    return curve(depth_km, least)
+
+
+def _water_search(found: Scan) -> list[dict[str, Any]]:
+    return [
+        {
+            "water_km": round(trials.sources.layers.water_km, 2),
+            "depth_km": rounded(trials.sources.depth_km[trials.fit.cost.argmin()], 1),
+            "residual": rounded(trials.fit.residual[trials.fit.cost.argmin()], 3),
+        }
+        for trials in sorted(found.by_water, key=lambda trials: trials.sources.layers.water_km)
+    ]
