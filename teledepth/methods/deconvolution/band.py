@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teledepth.earth.arrays import FloatArray
-from teledepth.earth.layered import Spectra, delayed
+from teledepth.earth.layered import Spectra
 from teledepth.earth.mechanism import scaling_half_duration_s
 from teledepth.earth.travel_times import p_time_s
 from teledepth.methods.deconvolution.joint import JointFit, JointSolver

@@ -8,8 +8,8 @@ import numpy as np
 from teledepth.earth.arrays import FloatArray
 from teledepth.methods.deconvolution.joint import degrees_of_freedom
 from teledepth.methods.deconvolution.scan import Scan
+from teledepth.methods.p_waves.reporting import rounded
 from teledepth.methods.p_waves.ruptures import Rupture
-from teledepth.methods.p_waves.verdict import rounded
 
 _CONFIDENCE = 0.99
 _GRID_KM = 25.0  # points farther than this from every rupture's centroid are left off the grid

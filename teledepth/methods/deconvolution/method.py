@@ -16,12 +16,13 @@ from teledepth.methods.deconvolution.extent import extent
 from teledepth.methods.deconvolution.results import Alone, Best, used_records
 from teledepth.methods.deconvolution.scan import STEP_KM, Scan, moved, scan
 from teledepth.methods.deconvolution.settings import DeconvolutionSettings
+from teledepth.methods.grading import grade
 from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
 from teledepth.methods.p_waves.evidence import directivity
 from teledepth.methods.p_waves.method import PMethod
+from teledepth.methods.p_waves.reporting import common_details, common_flags, curve, rounded
 from teledepth.methods.p_waves.scene import Scene, set_scene
-from teledepth.methods.p_waves.verdict import common_details, common_flags, curve, grade, rounded
 from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, weighted
 from teledepth.methods.probability import Density
 from teledepth.methods.results import Curve, Solution

@@ -19,8 +19,8 @@ from teledepth.methods.deconvolution.single_station import (
 from teledepth.methods.deconvolution.time_function import Triangles, duration_s
 from teledepth.methods.p_waves.greens import MOMENT_UNIT_NM, radiated
 from teledepth.methods.p_waves.mechanisms import DEVIATORIC
+from teledepth.methods.p_waves.reporting import rounded
 from teledepth.methods.p_waves.ruptures import Rupture
-from teledepth.methods.p_waves.verdict import rounded
 from teledepth.methods.results import RecordUse, SourceEstimate
 
 _SHOWN = 24  # stations whose waveforms are kept, spread over azimuth

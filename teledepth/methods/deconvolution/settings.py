@@ -33,7 +33,7 @@ class DeconvolutionSettings(PSettings):
         0.01,
         gt=0,
         le=1,
-        description="Of the long-time deconvolution, as a fraction of the normal matrix's diagonal.",
+        description="Of the long-time deconvolution, as a share of the normal matrix's diagonal.",
     )
     max_lag_s: float = Field(5.0, ge=0, le=10, description="The largest lag of any one station.")
     water_search_km: float = Field(

@@ -3,11 +3,12 @@
 import numpy as np
 
 from teledepth.earth.travel_times import takeoff_deg
+from teledepth.methods.grading import grade
 from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
 from teledepth.methods.p_waves.method import PMethod
+from teledepth.methods.p_waves.reporting import common_details, common_flags, curve, rounded
 from teledepth.methods.p_waves.scene import Scene, set_scene
-from teledepth.methods.p_waves.verdict import common_details, common_flags, curve, grade, rounded
 from teledepth.methods.results import RecordUse, Solution, SourceEstimate
 from teledepth.methods.spectral_slope.criteria import paper_scan
 from teledepth.methods.spectral_slope.directivity import directivity_alone

@@ -1,6 +1,5 @@
-"""The flags and the grade of a P-wave solution, and what both methods report alike."""
+"""The flags and details that both P methods report alike."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,22 +9,17 @@ from teledepth.earth.arrays import FloatArray
 from teledepth.earth.crust import Layers
 from teledepth.earth.geodesy import azimuthal_gap_deg
 from teledepth.earth.mechanism import nodal_planes, rotation_angle_deg
+from teledepth.methods.grading import has_second_peak
 from teledepth.methods.p_waves.mechanisms import DEVIATORIC
 from teledepth.methods.p_waves.scene import Scene
 from teledepth.methods.probability import Density
-from teledepth.methods.results import Curve, Quality
+from teledepth.methods.results import Curve
 
 _GAP_DEG = 180.0
 _FEW_STATIONS = 6.0  # counting a dense array as one
 _EDGE_KM = 8.0
-_SECOND_PEAK = 0.1
 _LARGE_MW = 7.7
 _MECHANISM_TURNED_DEG = 40.0
-
-UNUSABLE = frozenset({"grid_edge", "poor_fit", "large_rupture"})
-"""With any of these flags the grade is C."""
-DOUBTFUL = frozenset({"multiple_minima", "azimuthal_gap", "few_stations", "mechanism_differs"})
-"""With any of these it is no better than B."""
 
 
 def common_flags(scene: Scene, density: Density, vector: FloatArray) -> set[str]:
@@ -43,18 +37,6 @@ def common_flags(scene: Scene, density: Density, vector: FloatArray) -> set[str]
         "large_rupture": scene.mw > _LARGE_MW,
     }
     return {flag for flag, is_raised in raised.items() if is_raised}
-
-
-def has_second_peak(density: Density) -> bool:
-    return len(density.peaks) > 1 and density.peaks[1].share >= _SECOND_PEAK
-
-
-def grade(density: Density, flags: Iterable[str]) -> Quality:
-    """By the width of the interval, which may grow with depth, and then by the flags."""
-    allowance = max(1.0, density.best_km / 70)
-    if density.width_km > 30 * allowance or not UNUSABLE.isdisjoint(flags):
-        return "C"
-    return "A" if density.width_km <= 12 * allowance and DOUBTFUL.isdisjoint(flags) else "B"
 
 
 def common_details(scene: Scene, layers: Layers, vector: FloatArray) -> dict[str, Any]:

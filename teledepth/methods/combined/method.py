@@ -1,0 +1,116 @@
+"""The combined method. It reads other methods' solutions, and no record or catalog depth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from pydantic import Field
+
+from teledepth.methods.combined.pooling import ORDER, P_METHODS, Pool, pool
+from teledepth.methods.grading import UNUSABLE, grade, has_second_peak
+from teledepth.methods.inputs import Inputs, Quake
+from teledepth.methods.interface import Method
+from teledepth.methods.results import Curve, Quality, Skipped, Solution
+from teledepth.settings import Section
+
+# These describe the earthquake or the model, so they hold whichever method raised them.
+_SHARED_FLAGS = frozenset({"directive_rupture", "no_crust_model", "large_rupture"})
+_LEAST_PROBABILITY = 1e-5
+
+
+class CombinedSettings(Section):
+    """One depth from the other methods' solutions."""
+
+    slope_weight: float = Field(
+        0.15,
+        ge=0,
+        le=0.5,
+        description="Spectral slope's share of the P waves' evidence; deconvolution has the rest.",
+    )
+
+
+class Combined(Method[CombinedSettings]):
+    """Pools the probabilities over depth of the methods that were solved."""
+
+    name = "combined"
+    version = 1
+    settings_type = CombinedSettings
+
+    def needs(self, quake: Quake) -> tuple[str, ...]:
+        return ORDER[::-1]
+
+    def solve(self, inputs: Inputs) -> Solution:
+        given = {name: inputs.solutions[name] for name in ORDER if name in inputs.solutions}
+        if not given:
+            raise Skipped("none of the other methods gave a depth")
+        used = _sound(given) or given
+        pooled = pool(used, self.settings.slope_weight)
+        density, leader = pooled.density, used[pooled.leader]
+        flags = _flags(given, used, pooled)
+        if len(used) == 1:
+            depths_km = (leader.depth_km, leader.depth_low_km, leader.depth_high_km)
+            quality = leader.quality
+        else:
+            depths_km, quality = (density.best_km, *density.interval_km), grade(density, flags)
+        probability = density.curve()
+        misfit = 0.0 - np.log(np.maximum(probability.values, _LEAST_PROBABILITY))
+        return Solution(
+            *depths_km,
+            quality=max(quality, _best_allowed(used)),
+            n_stations=_station_count(used),
+            curves={
+                "misfit": Curve(probability.depth_km, tuple(np.round(misfit, 3).tolist())),
+                "probability": probability,
+            },
+            flags=tuple(sorted(flags)),
+            candidates=tuple(density.peaks),
+            details={
+                "leader": pooled.leader,
+                "sources": {
+                    name: {
+                        "depth_km": solution.depth_km,
+                        "depth_low_km": solution.depth_low_km,
+                        "depth_high_km": solution.depth_high_km,
+                        "quality": solution.quality,
+                        "weight": round(pooled.exponents.get(name, 0.0), 3),
+                        "disagrees": name in pooled.dissenters,
+                    }
+                    for name, solution in given.items()
+                },
+            },
+        )
+
+
+def _sound(given: Mapping[str, Solution]) -> dict[str, Solution]:
+    """Those whose probabilities mean something. What rules out the waveforms rules out slopes."""
+    ruled_out = {name for name, one in given.items() if not UNUSABLE.isdisjoint(one.flags)}
+    if "deconvolution" in ruled_out:
+        ruled_out.update(P_METHODS)
+    return {name: solution for name, solution in given.items() if name not in ruled_out}
+
+
+def _flags(given: Mapping[str, Solution], used: Mapping[str, Solution], pooled: Pool) -> set[str]:
+    flags = set(used[pooled.leader].flags)
+    flags.update(flag for one in used.values() for flag in one.flags if flag in _SHARED_FLAGS)
+    if len(used) > 1:
+        flags.discard("multiple_minima")
+        if has_second_peak(pooled.density):
+            flags.add("multiple_minima")
+    if pooled.dissenters:
+        flags.add("methods_disagree")
+    if not _sound(given):
+        flags.update(flag for one in given.values() for flag in one.flags if flag in UNUSABLE)
+    return flags
+
+
+def _best_allowed(used: Mapping[str, Solution]) -> Quality:
+    """Agreement can lift the best grade among the methods by one step; slopes alone make no A."""
+    grades = {solution.quality for solution in used.values()}
+    if grades == {"C"}:
+        return "B" if "surface_wave" in used and len(used) > 1 else "C"
+    return "B" if set(used) == {"spectral_slope"} else "A"
+
+
+def _station_count(used: Mapping[str, Solution]) -> int:
+    records = (use for solution in used.values() for use in solution.records if use.used)
+    stations = {use.seed_id.rsplit(".", 2)[0] for use in records}
+    return max(len(stations), *(solution.n_stations for solution in used.values()))

@@ -1,0 +1,28 @@
+"""The grade that an interval and its flags earn, for the P methods and the combined depth."""
+
+from collections.abc import Collection
+
+from teledepth.methods.probability import Density
+from teledepth.methods.results import Quality
+
+UNUSABLE = frozenset({"grid_edge", "poor_fit", "large_rupture"})
+"""With any of these flags the grade is C."""
+DOUBTFUL = frozenset(
+    {"multiple_minima", "azimuthal_gap", "few_stations", "mechanism_differs", "methods_disagree"}
+)
+"""With any of these it is no better than B."""
+
+_WIDEST_A_KM, _WIDEST_B_KM = 12.0, 30.0
+_GROWS_BELOW_KM = 70.0  # deeper than this, the widths allowed grow in proportion to depth
+_SECOND_PEAK = 0.1
+
+
+def has_second_peak(density: Density) -> bool:
+    return len(density.peaks) > 1 and density.peaks[1].share >= _SECOND_PEAK
+
+
+def grade(density: Density, flags: Collection[str]) -> Quality:
+    width_km = density.width_km / max(1.0, density.best_km / _GROWS_BELOW_KM)
+    if width_km > _WIDEST_B_KM or not UNUSABLE.isdisjoint(flags):
+        return "C"
+    return "A" if width_km <= _WIDEST_A_KM and DOUBTFUL.isdisjoint(flags) else "B"
