@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from teledepth.methods.combined import Combined
+from teledepth.methods.deconvolution import Deconvolution
 from teledepth.methods.interface import Method
+from teledepth.methods.spectral_slope import SpectralSlope
+from teledepth.methods.surface_wave import SurfaceWave
 
-METHODS: dict[str, type[Method[Any]]] = {}
-for _module, _name in (("surface_wave", "SurfaceWave"), ("spectral_slope", "SpectralSlope"), ("deconvolution", "Deconvolution"), ("combined", "Combined")):
-    try:
-        _class = getattr(__import__(f"teledepth.methods.{_module}", fromlist=[_name]), _name)
-        METHODS[_class.name] = _class
-    except (ImportError, AttributeError):
-        pass
+METHODS: dict[str, type[Method[Any]]] = {
+    method.name: method for method in (SurfaceWave, SpectralSlope, Deconvolution, Combined)
+}
