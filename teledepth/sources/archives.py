@@ -78,11 +78,11 @@ def is_clutter(name: str) -> bool:
     return name in ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini") or name.startswith("~$")
 
 
-def unpack(name: str, stream: IO[bytes], n_bytes: int) -> Iterator[Member]:
+def unpack(name: str, stream: io.RawIOBase | io.BytesIO, n_bytes: int) -> Iterator[Member]:
     """Each plain file in a seekable stream, as `archive/member`: its bytes, or why not."""
     budget = _Budget(max(FREE_EXPANSION_BYTES, MAX_EXPANSION * n_bytes))
     try:
-        yield from _members(name, io.BufferedReader(stream), n_bytes, budget, 0)  # type: ignore[type-var]
+        yield from _members(name, io.BufferedReader(stream), n_bytes, budget, 0)
     except _OverLimit as refusal:
         yield name, refusal
 
@@ -96,7 +96,7 @@ def _members(
         if level >= MAX_NESTING:
             raise _OverLimit(f"nests archives over {MAX_NESTING} deep, which is the limit")
         budget.spend(n_members=1)
-        expanded = io.BufferedReader(_Expanded(inner, budget), 2**16)
+        expanded: io.BufferedReader = io.BufferedReader(_Expanded(inner, budget), 2**16)
         return _members(inner_name, expanded, size, budget, level + 1)
 
     try:

@@ -4,7 +4,6 @@ import io
 import stat
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO
 
 from teledepth.sources.archives import is_clutter, unpack
 from teledepth.sources.formats import read_into
@@ -67,7 +66,7 @@ def read_bytes(name: str, data: bytes, options: ReadOptions = _NO_OPTIONS) -> It
 
 
 def _read_stream(
-    name: str, stream: IO[bytes], n_bytes: int, options: ReadOptions
+    name: str, stream: io.RawIOBase | io.BytesIO, n_bytes: int, options: ReadOptions
 ) -> Iterator[Contents]:
     is_empty = True
     for member, data in unpack(name, stream, n_bytes):

@@ -6,13 +6,13 @@ waveform, XML and spreadsheet libraries.
 
 import html
 import re
-from collections.abc import Callable
 from importlib import import_module
 
 from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import Contents
 from teledepth.sources.refusal import Refusal, quoted
-from teledepth.sources.tables import events, grid, polarities
+from teledepth.sources.tables import grid
+from teledepth.sources.tables.reader import read_table, read_workbook
 from teledepth.sources.text import decode_text
 
 _HEAD = 40_000  # characters in which a text format must show itself
@@ -33,10 +33,37 @@ _NOT_READ = {
     b"\x1f\x9d": "is compressed with Unix compress, which is not read: use gzip, bzip2 or xz",
     **{bytes((0x80, v)): "is a Python pickle, which is never opened" for v in (2, 3, 4, 5)},
 }
-# Name, a line that only this format has, and the module whose `read(text, contents)` reads it.
+_FDSN_EVENT_HEADER = r" *\| *".join(
+    ("EventID", "Time", "Latitude", "Longitude", "Depth/km", "Author")
+)
+_FDSN_CHANNEL_HEADER = r" *\| *".join(("Network", "Station", "Location", "Channel", "Latitude"))
+# Name, a pattern that only this format has, and the module whose `read` reads it.
 _TEXT_FORMATS = (
-    ("NDK", r"^ *CENTROID:|^[A-Z ]{4} \d{4}/\d\d/\d\d \d\d:\d\d:\d\d\.\d [ -]", "catalogs.ndk"),
+    ("NDK", r"^ *CENTROID: *-?\d", "catalogs.ndk"),
+    ("CMTSOLUTION", r"(?i:^[ \t]*event name:.*\s+time shift:)", "catalogs.cmtsolution"),
+    ("ISF", r"(?i:^ *Date +Time +Err +RMS +Latitude +Longitude)", "catalogs.isf"),
+    ("ISC CSV", r"(?i:^\W{0,9}EVENTID\W.{0,99}\bDEPTH\W+DEPFIX)", "catalogs.isc"),
+    ("gWFM", r"(?i:\bwlon\W+wlat\W+wzc\b)", "catalogs.gwfm"),
+    ("FDSN text", rf"(?i:^[# \t]*{_FDSN_EVENT_HEADER})", "catalogs.fdsn_text"),
+    ("FDSN station text", rf"(?i:^[# \t]*{_FDSN_CHANNEL_HEADER})", "responses.station_text"),
+    ("RESP", r"^[ \t]*B050F03", "responses.seed"),
     ("SAC pole-zero", r"(?i:^[ \t]*(ZEROS|POLES)[ \t]+\d+[ \t]*$)", "responses.polezero"),
+    ("ISC-EHB hdf", r"^.?[A-Z]EQ..[ \d]{15}[ \d]{3}\.\d\d.[ \d-]{4}\.\d{3}", "catalogs.ehb"),
+    (
+        "Centennial",
+        r"^.{11,12}(18|19|20)\d\d[ \d]{16}\.\d\d ([ \d-]{4}\.\d{3}){2}[ \d]{4}\.\d[ \d]{10}\.\d ",
+        "catalogs.centennial",
+    ),
+)
+# Known by the look of a row alone, so tried only where no header says otherwise.
+_HEADERLESS_FORMATS = (
+    ("FDSN text", r"^[^|\n]*\| *\d{4}-\d\d-\d\d[T ][^|\n]*(\|[^|\n]*){11}", "catalogs.fdsn_text"),
+    (
+        "ISC CSV",
+        r"^\W{0,9}\d+\W+(\w\w\W+)?[A-Z][\w-]*\W+\d{4}-\d\d-\d\d\W+\d\d?:\d\d:",
+        "catalogs.isc",
+    ),
+    ("NDK", r"^[A-Z ]{4} \d{4}/\d\d/\d\d \d\d:\d\d:\d\d\.\d [ -]", "catalogs.ndk"),
 )
 
 
@@ -47,6 +74,13 @@ def read_into(contents: Contents, data: bytes, options: ReadOptions) -> None:
 
         contents.format = "miniSEED"
         miniseed_file.read(data, contents)
+    elif re.match(rb"[ 0-9]{6}V[ *]0(05|08|10|11)", data):
+        from teledepth.sources.responses import seed
+
+        contents.format = "SEED"
+        seed.read_volume(data, contents)
+    elif data.startswith(b"PK\3\4"):  # any other zip file has been unpacked by now
+        read_workbook(data, contents, options)
     elif data[304:308] in _SAC_VERSIONS:
         from teledepth.sources import sac
 
@@ -73,9 +107,9 @@ def _read_text(contents: Contents, text: str, options: ReadOptions) -> None:
     head = text[:_HEAD]
     opening = head.lstrip()[:1]
     if opening == "<" and _WEB_PAGE.search(head):
-        _read_web_page(contents, text)
+        _read_web_page(contents, text, options)
     elif opening == "<":
-        _read_xml(contents, text)
+        _read_xml(contents, text, options)
     elif opening == "{":
         from teledepth.sources.catalogs import comcat
 
@@ -86,56 +120,50 @@ def _read_text(contents: Contents, text: str, options: ReadOptions) -> None:
 
         contents.format = "SAC"
         sac.read_alphanumeric(text, contents, options)
-    elif reader := _text_reader(contents, head):
-        reader(text, contents)
-    elif table := grid.from_text(text):
-        _read_table(contents, table, options)
-    elif re.match(r"\s*(error|http/|[45]\d\d [a-z]|sorry)", head, re.IGNORECASE):
-        raise Refusal(f"is an error message, not data: {quoted(head, 120)}")
-    else:
-        raise Refusal(f"is in no format that teledepth reads; it begins {quoted(head)}")
+    elif not _read_as_one_of(_TEXT_FORMATS, contents, text, options):
+        if table := grid.from_text(text):
+            read_table(table, contents, options)
+        elif re.match(r"\s*(error|http/|[45]\d\d [a-z]|sorry)", head, re.IGNORECASE):
+            raise Refusal(f"is an error message, not data: {quoted(head, 120)}")
+        elif not _read_as_one_of(_HEADERLESS_FORMATS, contents, text, options):
+            raise Refusal(
+                "is in no format that teledepth reads, nor a table whose header names origin "
+                f"time, latitude and longitude; it begins {quoted(head)}"
+            )
 
 
-def _text_reader(contents: Contents, head: str) -> Callable[[str, Contents], None] | None:
-    for name, pattern, module in _TEXT_FORMATS:
+def _read_as_one_of(
+    formats: tuple[tuple[str, str, str], ...], contents: Contents, text: str, options: ReadOptions
+) -> bool:
+    head = text[:_HEAD]
+    for name, pattern, module in formats:
         if re.search(pattern, head, re.MULTILINE):
             contents.format = name
-            reader: Callable[[str, Contents], None] = import_module(f"{__package__}.{module}").read
-            return reader
-    return None
+            import_module(f"{__package__}.{module}").read(text, contents, options)
+            return True
+    return False
 
 
-def _read_web_page(contents: Contents, text: str) -> None:
+def _read_web_page(contents: Contents, text: str, options: ReadOptions) -> None:
     """The ISC sends its results inside a page. Any other page is an error saved as data."""
-    plain = html.unescape(re.sub(r"<[^<>]*>", lambda tag: "\n" * tag[0].count("\n"), text))
-    if reader := _text_reader(contents, plain[:_HEAD]):
-        reader(plain, contents)
-    else:
-        raise Refusal(f"is a web page, not data: {quoted(plain, 120)}")
+    markup = re.compile(r"<(script|style)\b[^<]*|</?[a-z!?][^<>]*>", re.IGNORECASE)
+    plain = html.unescape(markup.sub(lambda tag: "\n" * tag[0].count("\n"), text))
+    if not _read_as_one_of(_TEXT_FORMATS, contents, plain, options):
+        raise Refusal(f"is a web page, not data: {quoted(plain.lstrip(), 120)}")
 
 
-def _read_xml(contents: Contents, text: str) -> None:
+def _read_xml(contents: Contents, text: str, options: ReadOptions) -> None:
     from teledepth.sources import xml_tree
+    from teledepth.sources.catalogs import quakeml
+    from teledepth.sources.responses import stationxml
 
     root = xml_tree.parse(text)
     kind = root.tag.rpartition("}")[2]
     if kind == "FDSNStationXML":
-        from teledepth.sources.responses import stationxml
-
         contents.format = "StationXML"
         stationxml.read(root, contents)
+    elif kind == "quakeml":
+        contents.format = "QuakeML"
+        quakeml.read(root, contents, options)
     else:
         raise Refusal(f"is XML of the kind {quoted(kind)}, not QuakeML or StationXML")
-
-
-def _read_table(contents: Contents, table: grid.Table, options: ReadOptions) -> None:
-    contents.rejected += table.rejected
-    if "polarity" in table.columns:
-        contents.format = "table of polarities"
-        polarities.read(table, contents, options)
-    elif events.is_comcat(table):
-        contents.format = "ComCat CSV"
-        events.read_comcat(table, contents, options)
-    else:
-        contents.format = "table of events"
-        events.read_own(table, contents, options)

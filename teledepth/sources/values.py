@@ -67,3 +67,11 @@ def channel_name(network: str, station: str, location: str, channel: str) -> str
     if not (codes[1] and codes[3]):
         raise ValueError("the station or the channel has no code")
     return ".".join(codes)
+
+
+def time_of_words(words: list[str]) -> datetime:
+    """From year, month, day, hour, minute and second."""
+    if len(words) != 6 or not all(word.isdecimal() for word in words[:5]):
+        raise ValueError(f"{quoted(' '.join(words))} is not a date and time")
+    year, month, day, hour, minute = map(int, words[:5])
+    return utc_time(year, month, day, hour, minute, number(words[5], "second"))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from teledepth.sources.catalogs.report import checked
+from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import CatalogReport, Contents, DepthKind
 from teledepth.sources.refusal import parse_each, quoted
 from teledepth.sources.text import numbered_lines
@@ -22,7 +23,7 @@ _TENSOR_ENDS = (2, 9, 15, 22, 28, 35, 41, 48, 54, 61, 67, 74, 80)
 _AXES_ENDS = (3, 11, 14, 18, 26, 29, 33, 41, 44, 48, 56, 60, 63, 68, 72, 75, 80)
 
 
-def read(text: str, contents: Contents) -> None:
+def read(text: str, contents: Contents, options: ReadOptions) -> None:
     contents.reports += parse_each(_records(text), _report, contents)
 
 
@@ -100,7 +101,7 @@ def _report(lines: list[str]) -> CatalogReport:
             magnitude=round(mw, 2),
             magnitude_type="Mw",
             region=region.strip() or None,
-            revised_at=_revised_at(stamp[2:]),
+            revised_at=revision_time(stamp[2:]),
             aliases=aliases,
             hypocenter_depth_km=hypocenter_depth_km,
             centroid_time=time + shift,
@@ -112,7 +113,7 @@ def _report(lines: list[str]) -> CatalogReport:
     )
 
 
-def _revised_at(digits: str) -> datetime | None:
+def revision_time(digits: str) -> datetime | None:
     """The older solutions have zeros for a timestamp."""
     if digits.startswith("0"):
         return None

@@ -1,14 +1,18 @@
 """What all catalog readers share: the checks on a report, and ids for events that have none."""
 
 import math
+import re
 from collections import defaultdict
 from datetime import datetime
+from pathlib import PurePath
 
+from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import CatalogReport
 from teledepth.sources.values import DEEPEST_KM, SHALLOWEST_KM, position, within
 
 MINUTE_S, DAY_S = 60.0, 86400.0
-_UNSTATED_TYPES = ("", "not reported", "null", "unknown", "eq", "ke", "se", "uk", "de", "fe")
+_OUR_CATALOGS = ("comcat", "gcmt", "gcmt_quick", "isc", "isc_ehb", "isc_gem", "centennial", "gwfm")
+_UNSTATED_TYPES = ("", "not reported", "null", "unknown", "eq")
 
 
 def checked(report: CatalogReport) -> CatalogReport:
@@ -54,3 +58,24 @@ def with_distinct_ids(reports: list[CatalogReport]) -> list[CatalogReport]:
         for rank, report in enumerate(sorted(group, key=repr)[1:], 2)
     }
     return [renamed.get(report, report) for report in reports]
+
+
+def preferred_magnitude(magnitudes: list[tuple[float, str]]) -> tuple[float | None, str | None]:
+    """The last Mw listed, else the larger of Ms and mb, which both saturate, else the first."""
+    moment = [pair for pair in magnitudes if pair[1].lower().startswith("mw")]
+    teleseismic = [pair for pair in magnitudes if pair[1].lower() in ("ms", "mb")]
+    best = moment[-1:] or sorted(teleseismic)[-1:] or magnitudes[:1]
+    return (best[0][0], best[0][1] or None) if best else (None, None)
+
+
+def own_catalog(file_name: str, options: ReadOptions) -> str:
+    """The name of a researcher's catalog."""
+    stem = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", file_name, flags=re.IGNORECASE)).stem
+    return "user:" + (options.catalog or stem).strip().removeprefix("user:")
+
+
+def agency_catalog(agency: str) -> str:
+    """An agency's name, kept apart from our catalogs: a service that relays one has its own ids,
+    and two ids in one catalog would count as two earthquakes."""
+    name = re.sub(r"[^a-z0-9]+", "_", agency.lower()).strip("_") or "unnamed"
+    return f"{name}_relayed" if name in _OUR_CATALOGS else name

@@ -9,6 +9,7 @@ from pathlib import PurePath
 import numpy as np
 
 from teledepth.methods.inputs import Response
+from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import ChannelEpoch, Contents
 from teledepth.sources.refusal import parse_each, quoted
 from teledepth.sources.responses.table import frequencies_hz, poles_and_zeros, tabulate
@@ -35,7 +36,7 @@ class _Block:
     body: list[list[str]] = field(default_factory=list)
 
 
-def read(text: str, contents: Contents) -> None:
+def read(text: str, contents: Contents, options: ReadOptions) -> None:
     name = PurePath(contents.name).name
     named = next((found.groupdict("") for form in _NAMES if (found := form.search(name))), {})
     blocks = _blocks(text)
@@ -173,8 +174,8 @@ def _response(
     has_corner = sum(0 < abs(pole) < 2 * np.pi * 0.25 for pole in poles) >= 2
     if has_corner and (power < 3 or (power > 3 and unit.derivative)):
         raise ValueError(
-            f"the response has {zeros.count(0)} zeros at the origin, where a seismometer's response "
-            f"to {unit_name} has {3 - unit.derivative}: its INPUT UNIT is in doubt"
+            f"the response has {zeros.count(0)} zeros at the origin, where a seismometer's "
+            f"response to {unit_name} has {3 - unit.derivative}: its INPUT UNIT is in doubt"
         )
     frequency_hz = frequencies_hz(rate_hz)
     shape = poles_and_zeros(2j * np.pi * frequency_hz.astype(complex), poles, zeros)

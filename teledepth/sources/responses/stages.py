@@ -54,7 +54,7 @@ def _input_unit(response: Element) -> GroundUnit:
         raise ValueError(
             f"the response is to {first or overall or 'no unit'}, not to ground motion"
         )
-    if ground_unit(overall) not in (None, unit):
+    if overall and ground_unit(overall) != unit:
         raise ValueError(f"the response's first stage takes {first}, but its sensitivity {overall}")
     return unit
 

@@ -62,6 +62,7 @@ _WITH_UNIT = (
     re.compile(r"(.+?)((?:(?:1e|10\^)\d+[\s_]*)?(?:n[\s_.-]?m|dyne?[\s_.-]?cm))"),
     re.compile(r"(.+?)[\s_/]+((?:deg[\s_]*)?[nsew]|ut|[a-z]{1,2}[sde]t)"),  # hemispheres and zones
 )
+_ERRORS = ("unc", "uncertainty", "err", "error")  # of the column before
 _ONE_ONLY = ("time", "date", "latitude", "longitude", "depth", "polarity", "station")
 
 
@@ -79,6 +80,8 @@ def find_columns(headings: list[str]) -> dict[str, Column]:
     names = [_name_and_unit(heading) for heading in headings]
     has_year = any(name in NAMES["year"].split() for name, _ in names)
     for place, (heading, (name, unit)) in enumerate(zip(headings, names, strict=True)):
+        if name in _ERRORS and "depth" in best and best["depth"][1].place == place - 1:
+            name = "deptherror"
         if name not in _ROLES:
             continue
         role, rank = _ROLES[name]
@@ -109,7 +112,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
         found = form.fullmatch(text)
         if found and _letters(found[1]) in _ROLES:
             return _letters(found[1]), found[2].strip()
-    return "", ""
+    return _letters(text), ""
 
 
 def _letters(text: str) -> str:

@@ -43,8 +43,14 @@ def split_time(text: str) -> tuple[str, Clock | None]:
     return text, None
 
 
-def parse_clock(text: str) -> Clock:
+def parse_clock(text: str, n_digits: int = 4) -> Clock:
     """A cell that holds a time of day alone, where 0654 and 065412.3 are clear too."""
+    if digits := re.fullmatch(r"(\d+)([.,]\d*)?", text):
+        text = (
+            digits[0]
+            if digits[2] and n_digits == 4
+            else digits[1].zfill(n_digits) + (digits[2] or "")
+        )
     found = _CLOCK.fullmatch(text) or _COMPACT_CLOCK.fullmatch(text)
     if not found:
         raise ValueError(f"{quoted(text)} is not a time of day")

@@ -1,13 +1,18 @@
-"""Tables of events: ComCat's CSV, and a researcher's own."""
+"""Tables of events: ComCat's CSV, ISC-GEM, and a researcher's own."""
 
 import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from pathlib import PurePath
 
 from teledepth.sources.catalogs.comcat import as_pde
-from teledepth.sources.catalogs.report import checked, derived_id, event_type, with_distinct_ids
+from teledepth.sources.catalogs.report import (
+    checked,
+    derived_id,
+    event_type,
+    own_catalog,
+    with_distinct_ids,
+)
 from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import CatalogReport, Contents, DepthKind
 from teledepth.sources.refusal import parse_each
@@ -79,10 +84,25 @@ def read_comcat(table: Table, contents: Contents, options: ReadOptions) -> None:
     contents.reports += parse_each(table.rows, parse, contents)
 
 
+def is_isc_gem(table: Table) -> bool:
+    names = {heading.strip().lower() for heading in table.headings}
+    return names >= {"smajax", "sminax", "unc", "mw", "fac"}
+
+
+def read_isc_gem(table: Table, contents: Contents, options: ReadOptions) -> None:
+    """Its `strike` is the error ellipse's, and its tensors are Global CMT's: neither is taken."""
+    rows = _Rows(table, replace(options, timezone=None, depth_unit="km"), "isc_gem")
+
+    def parse(row: Row) -> CatalogReport:
+        report = rows.report(row)
+        catalog_id = report.catalog_id or derived_id(*report[2:5])
+        return checked(report._replace(catalog_id=catalog_id, author="ISC-GEM"))
+
+    contents.reports += parse_each(table.rows, parse, contents)
+
+
 def read_own(table: Table, contents: Contents, options: ReadOptions) -> None:
-    stem = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", contents.name, flags=re.IGNORECASE)).stem
-    name = (options.catalog or stem).strip().removeprefix("user:")
-    rows = _Rows(table, options, f"user:{name}")
+    rows = _Rows(table, options, own_catalog(contents.name, options))
     mechanisms = Mechanisms(table, options.moment_unit)
     is_flag = "depth_type" in table.columns and "fix" in table.columns["depth_type"].heading.lower()
     kinds = _DEPTH_KINDS | _YES_OR_NO if is_flag else _DEPTH_KINDS

@@ -58,7 +58,7 @@ def from_cells(rows: list[list[str]]) -> Table | None:
     header = _best_header((i, "", cells) for i, cells in enumerate(rows[:MAX_LINES_ABOVE_HEADER]))
     if header is None:
         return None
-    index, _, headings = header
+    index = header[0]
     width = max(map(len, rows))
     padded = [cells + [""] * (width - len(cells)) for cells in rows[index:]]
     return _table(padded[0], enumerate(padded[1:], index + 2))

@@ -46,7 +46,7 @@ class Mechanisms:
             missing = [role for role in group if role not in columns]
             if not whole and len(missing) < len(group) / 2:
                 raise Refusal(f"has mechanisms, but no column for {' or '.join(missing)}")
-        self._elements = next((group for group in whole if group != _PLANE), ())
+        self._elements: tuple[str, ...] = next((group for group in whole if group != _PLANE), ())
         self._has_plane = _PLANE in whole
         self._has_any = bool(whole) or "moment" in columns
         self._units_nm = {

@@ -77,8 +77,8 @@ class Depths:
         values = [value for value in values if value not in (0, -999, -9999, -12345)]
         if self._unit is None and 2 * sum(abs(v) > DEEPEST_KM for v in values) > len(values):
             raise Refusal(
-                f"has depths up to {max(values, key=abs):g}, which look like metres, under a heading "
-                "without a unit: give --depth-unit m, or --depth-unit km"
+                f"has depths up to {max(values, key=abs):g}, which look like metres, and no "
+                "unit in their heading: give --depth-unit m, or --depth-unit km"
             )
         if 2 * sum(v < 0 for v in values) > len(values) and min(values) < SHALLOWEST_KM / 2:
             raise Refusal("has mostly negative depths: depths must be positive downwards")

@@ -29,6 +29,10 @@ class Times:
             self._columns[r].unit for r in ("time", "date", "hour") if r in self._columns
         )
         self._zone = _zone(units, options.timezone)
+        # A spreadsheet drops the zeros from 001230, which must not then pass for 12:30.
+        is_long = any("hhmmss" in heading.lower() for heading in table.headings)
+        is_long |= any(re.fullmatch(r"\d{5,6}([.,]\d*)?", cell) for cell in table.cells("time"))
+        self._clock_digits = 6 if is_long else 4
         written = []
         for _, row in table.rows:
             with suppress(ValueError, OverflowError):
@@ -92,7 +96,7 @@ class Times:
         if has_own_date:
             day = parse_day(text)
         else:
-            clock = parse_clock(time) if time else None
+            clock = parse_clock(time, self._clock_digits) if time else None
             if "date" in row:
                 text, within_date = split_time(row["date"])
                 day, clock = parse_day(text), clock or within_date
