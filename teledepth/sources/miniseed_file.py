@@ -24,7 +24,10 @@ def read(data: bytes, contents: Contents) -> None:
     """Add the runs of samples. Log channels hold none, and are passed over."""
     traces = _unpack_whole(data)
     if traces is None:
-        traces = MS3TraceList.from_buffer(_sound_records(data, contents), unpack_data=True)
+        records, n_samples = _sound_records(data, contents)
+        traces = _unpack(records)
+        if n_lost := n_samples - _n_samples(traces):
+            contents.rejected.append(Rejected(None, f"{n_lost} samples could not be unpacked"))
     with traces:
         runs = [
             (None, (trace.sourceid, run.starttime, run.samprate, run.take_np_datasamples()))
@@ -43,24 +46,35 @@ def _waveforms(source: str, start_ns: int, rate_hz: float, samples: list[float])
     )
 
 
+def _unpack(records: bytes) -> MS3TraceList:
+    """An old record without blockette 1000 ends where the next begins: the last needs one too."""
+    has_no_blockettes = records[39:40] == b"\0" and not records.startswith(b"MS")
+    following = records[:64] if has_no_blockettes else b""
+    return MS3TraceList.from_buffer(records + following, unpack_data=True)
+
+
 def _unpack_whole(data: bytes) -> MS3TraceList | None:
     """None unless every byte belongs to a sound record.
 
     libmseed stops at a cut-off record without a word, and only warns of a failed Steim check.
     """
     try:
-        traces = MS3TraceList.from_buffer(data, unpack_data=True)
+        traces = _unpack(data)
         if get_error_messages():
             return None
-        n_bytes = sum(record.reclen for record in MS3Record.from_buffer(data))
+        n_samples = sum(record.samplecnt for record in MS3Record.from_buffer(data))
     except PymseedError:
         return None
-    return traces if n_bytes == len(data) else None
+    return traces if n_samples == _n_samples(traces) else None
 
 
-def _sound_records(data: bytes, contents: Contents) -> bytes:
-    """The records that decode cleanly. Each stretch between them is set aside."""
-    view, kept, position, sound_to = memoryview(data), [], 0, 0
+def _n_samples(traces: MS3TraceList) -> int:
+    return sum(run.samplecnt for trace in traces for run in trace)
+
+
+def _sound_records(data: bytes, contents: Contents) -> tuple[bytes, int]:
+    """The records that decode cleanly, and their count of samples. The rest is set aside."""
+    view, kept, n_samples, position, sound_to = memoryview(data), [], 0, 0, 0
 
     def set_aside(end: int) -> None:
         if data[sound_to:end].strip(b"\0 \r\n0123456789"):  # not padding or blank records
@@ -72,21 +86,22 @@ def _sound_records(data: bytes, contents: Contents) -> bytes:
 
     while found := _RECORD_START.search(data, position):
         start = found.start()
-        length = _sound_length(view[start:])
+        length, n_in_record = _sound_size(view[start:])
         position = start + (length or 1)
         if length:
             set_aside(start)
             kept.append(view[start:position])
-            sound_to = position
+            n_samples, sound_to = n_samples + n_in_record, position
     set_aside(len(data))
-    return b"".join(kept)
+    return b"".join(kept), n_samples
 
 
-def _sound_length(data: memoryview) -> int:
-    """The length of the record with which the data begin, or 0 if it is damaged."""
+def _sound_size(data: memoryview) -> tuple[int, int]:
+    """The bytes and samples of the record with which the data begin; none if it is damaged."""
     clear_error_messages()
     try:
         record = MS3Record.parse(data, unpack_data=True)
     except (PymseedError, ValueError):
-        return 0
-    return 0 if any("integrity" in message for message in get_error_messages()) else record.reclen
+        return 0, 0
+    is_damaged = any("integrity" in message for message in get_error_messages())
+    return (0, 0) if is_damaged else (record.reclen, record.samplecnt)

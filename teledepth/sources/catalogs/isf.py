@@ -65,7 +65,9 @@ def _report(event: _Event, is_isc: bool) -> CatalogReport:
         raise ValueError(f"event {event.id} has several origins and no #PRIME: it may be cut off")
     line = event.prime or event.origins[-1]
     if len(line.rstrip()) < 119 or not _ORIGIN.match(line):
-        raise ValueError(f"the origin of event {event.id} is cut off or out of its columns")
+        raise ValueError(
+            f"the origin of event {event.id} is cut off or has no place in its columns"
+        )
     origin_id = line[128:].split()[:1]
     listed = [
         ((float(found[2]), found[1].strip()), row[30:].split()[:1] == origin_id)

@@ -13,10 +13,10 @@ from teledepth.sources.records import ChannelEpoch, Contents, Rejected
 from teledepth.sources.refusal import Refusal, parse_each, quoted
 from teledepth.sources.responses import stationxml
 
-_SENSITIVITY = re.compile(
-    r"^B058F03.*:\s*0+\s*\n(#.*\n)*B058F04.*\n(#.*\n)*B058F05.*\d", re.MULTILINE
+# A whole response ends with a gain: its last stage's, or the overall sensitivity.
+_PROPER_END = re.compile(
+    r"^B058F05.*\nB058F06.*(\nB058F07.*)*(\n(?!B05[3-8]|B06[0-2]).*)*\Z", re.MULTILINE
 )
-_CONTROL_TYPES = b"VAS"  # volume, abbreviation and station headers
 
 
 def read(text: str, contents: Contents, options: ReadOptions) -> None:
@@ -38,27 +38,31 @@ def read_volume(data: bytes, contents: Contents) -> None:
     if not found or not 8 <= int(found[1]) <= 16:
         raise Refusal("is a SEED volume whose first record is damaged")
     length = 2 ** int(found[1])
-    headers, samples = list[bytes](), list[bytes]()
+    records: dict[bytes, list[bytes]] = {kind: [] for kind in (b"V", b"A", b"S", b"T", b" ")}
+    samples: list[bytes] = []
     for at in range(0, len(data), length):
-        if data[at + 6 : at + 7] not in (b"T", b" "):  # neither a time index nor blank
-            is_header = at + 6 < len(data) and data[at + 6] in _CONTROL_TYPES
-            (headers if is_header else samples).append(data[at : at + length])
-    if headers and len(headers[-1]) < length:
+        records.get(data[at + 6 : at + 7], samples).append(data[at : at + length])
+    if len(data) % length and not samples:
         raise Refusal("is cut off within its SEED headers")
-    try:
-        contents.epochs += _epochs(b"".join(headers), "SEED", contents)
-    except ValueError as error:
-        contents.rejected.append(Rejected(None, str(error)))
+    if records[b"S"]:
+        # ObsPy wants blockette 10 first, which not every volume has; nothing in it matters here.
+        fields = b" 2.4%02d1970,001~2038,001~2000,001~~~" % int(found[1])
+        volume = (b"000001V 010%04d%s" % (7 + len(fields), fields)).ljust(length)
+        try:
+            headers = b"".join([volume, *records[b"A"], *records[b"S"]])
+            contents.epochs += _epochs(headers, "SEED", contents)
+        except ValueError as error:
+            contents.rejected.append(Rejected(None, str(error)))
     if samples:
         miniseed_file.read(b"".join(samples), contents)
 
 
 def _resp_epochs(block: str) -> list[ChannelEpoch]:
-    if not _SENSITIVITY.search(block):
-        raise ValueError("the response has no overall sensitivity (stage 0): it may be cut off")
+    body = "\n".join(line for line in block.split("\n") if line and not line.startswith("#"))
+    if not _PROPER_END.search(body):
+        raise ValueError("the response does not end with a gain: it may be cut off")
     aside = Contents("")
-    lines = [line for line in block.split("\n") if line]
-    epochs = _epochs(("\n".join(lines) + "\n").encode("ascii", "replace"), "RESP", aside)
+    epochs = _epochs(re.sub("\n+", "\n", block + "\n").encode("ascii", "replace"), "RESP", aside)
     if aside.rejected or not epochs:
         raise ValueError(aside.rejected[0].reason if aside.rejected else "no channel is named")
     # RESP says nothing of place or orientation, and ObsPy fills them in.
