@@ -45,7 +45,7 @@ def upgrade() -> None:
             comment="When it was first imported.",
         ),
         sa.PrimaryKeyConstraint("digest", name=op.f("earth_model_pkey")),
-        comment="An imported part of an Earth model. Replaced ones are kept, for the solutions made with them.",
+        comment="An imported part of an Earth model. Replaced ones are kept for their solutions.",
     )
     op.create_index(
         op.f("earth_model_kind_name_idx"),
@@ -139,6 +139,13 @@ def upgrade() -> None:
             nullable=False,
             comment="Counts changes to its inputs, so that a run need look only at what changed.",
         ),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+            comment="When it was first stored.",
+        ),
         sa.PrimaryKeyConstraint("event_id", name=op.f("event_pkey")),
         comment="One earthquake or explosion under our own key. A key is never reused or deleted.",
     )
@@ -192,6 +199,34 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("profile", name=op.f("profile_pkey")),
         comment="A named set of method settings, whose solutions stand beside the nightly ones.",
+    )
+    op.create_table(
+        "release",
+        sa.Column("name", sa.Text(), nullable=False, comment="The name by which it is cited."),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+            comment="When it was made.",
+        ),
+        sa.Column(
+            "profile",
+            sa.Text(),
+            nullable=False,
+            comment="Whose solutions it holds: 'default', or a researcher's profile.",
+        ),
+        sa.Column("note", sa.Text(), nullable=True, comment="What its maker said of it."),
+        sa.Column("n_rows", sa.BigInteger(), nullable=False, comment="Its rows in release_depth."),
+        sa.Column(
+            "teledepth_version",
+            sa.Text(),
+            nullable=False,
+            comment="The version of teledepth that made it.",
+        ),
+        sa.CheckConstraint("n_rows > 0", name=op.f("release_n_rows_check")),
+        sa.PrimaryKeyConstraint("name", name=op.f("release_pkey")),
+        comment="A named, frozen copy of the depths, to cite. It is never changed, added to or deleted.",
     )
     op.create_table(
         "response",
@@ -415,6 +450,100 @@ def upgrade() -> None:
         comment="Every version of every depth ever made. A row is never changed or deleted.",
     )
     op.create_index(op.f("depth_solution_run_id_idx"), "depth_solution", ["run_id"], unique=False)
+    op.create_table(
+        "past_event",
+        sa.Column(
+            "past_event_id",
+            sa.BigInteger(),
+            sa.Identity(always=False),
+            nullable=False,
+            comment="Key of the row; it rises with time.",
+        ),
+        sa.Column(
+            "event_id", sa.BigInteger(), nullable=False, comment="Our own key for the event."
+        ),
+        sa.Column(
+            "replaced_at",
+            sa.DateTime(timezone=True),
+            server_default=sa.text("now()"),
+            nullable=False,
+            comment="When these values ceased to be current.",
+        ),
+        sa.Column(
+            "origin_time", sa.DateTime(timezone=True), nullable=False, comment="Origin time."
+        ),
+        sa.Column("latitude", sa.Double(), nullable=False, comment="Epicentre, degrees north."),
+        sa.Column(
+            "longitude",
+            sa.Double(),
+            nullable=False,
+            comment="Epicentre, degrees east, from -180 to 180.",
+        ),
+        sa.Column(
+            "magnitude",
+            sa.Double(),
+            nullable=True,
+            comment="The PDE's magnitude, else the CMT's Mw, else another.",
+        ),
+        sa.Column(
+            "event_type",
+            sa.Text(),
+            nullable=False,
+            comment="'earthquake', 'nuclear explosion' and so on.",
+        ),
+        sa.Column("region", sa.Text(), nullable=True, comment="The catalog's name for the place."),
+        sa.Column(
+            "pde_report_id",
+            sa.BigInteger(),
+            nullable=True,
+            comment="The catalog_report that was its PDE.",
+        ),
+        sa.Column(
+            "cmt_report_id",
+            sa.BigInteger(),
+            nullable=True,
+            comment="The catalog_report that was its CMT.",
+        ),
+        sa.Column(
+            "ehb_report_id",
+            sa.BigInteger(),
+            nullable=True,
+            comment="The catalog_report that was its EHB.",
+        ),
+        sa.Column(
+            "retired",
+            sa.Boolean(),
+            nullable=False,
+            comment="Whether it had been deleted, or had joined another event.",
+        ),
+        sa.ForeignKeyConstraint(
+            ["event_id"], ["event.event_id"], name=op.f("past_event_event_id_fkey")
+        ),
+        sa.PrimaryKeyConstraint("past_event_id", name=op.f("past_event_pkey")),
+        comment="An event's row as it was until a catalog revised it. A trigger writes these.",
+    )
+    op.create_index(
+        op.f("past_event_event_id_past_event_id_idx"),
+        "past_event",
+        ["event_id", "past_event_id"],
+        unique=False,
+    )
+    op.create_table(
+        "release_file",
+        sa.Column("release", sa.Text(), nullable=False, comment="The release's name."),
+        sa.Column("format", sa.Text(), nullable=False, comment="csv, parquet or quakeml."),
+        sa.Column(
+            "sha256", sa.Text(), nullable=False, comment="SHA-256 of the file, in hexadecimal."
+        ),
+        sa.Column(
+            "gzipped", sa.LargeBinary(), nullable=False, comment="The file, compressed with gzip."
+        ),
+        sa.ForeignKeyConstraint(
+            ["release"], ["release.name"], name=op.f("release_file_release_fkey")
+        ),
+        sa.PrimaryKeyConstraint("release", "format", name=op.f("release_file_pkey")),
+        comment="A release's export, written when it was made, so that no later library can alter a byte.",
+    )
     op.create_table(
         "source_file",
         sa.Column(
@@ -777,6 +906,157 @@ def upgrade() -> None:
     )
     op.create_index(
         op.f("rejected_record_file_id_idx"), "rejected_record", ["file_id"], unique=False
+    )
+    op.create_table(
+        "release_depth",
+        sa.Column("release", sa.Text(), nullable=False, comment="The release's name."),
+        sa.Column(
+            "event_id", sa.BigInteger(), nullable=False, comment="Our own key for the event."
+        ),
+        sa.Column(
+            "origin_time",
+            sa.DateTime(timezone=True),
+            nullable=False,
+            comment="Origin time: the PDE's, else another catalog's.",
+        ),
+        sa.Column("latitude", sa.Double(), nullable=False, comment="Epicentre, degrees north."),
+        sa.Column(
+            "longitude",
+            sa.Double(),
+            nullable=False,
+            comment="Epicentre, degrees east, from -180 to 180.",
+        ),
+        sa.Column(
+            "magnitude",
+            sa.Double(),
+            nullable=True,
+            comment="The PDE's magnitude, else the CMT's Mw, else another.",
+        ),
+        sa.Column(
+            "method",
+            sa.Text(),
+            nullable=False,
+            comment="spectral_slope, surface_wave, deconvolution or combined.",
+        ),
+        sa.Column(
+            "version",
+            sa.BigInteger(),
+            nullable=False,
+            comment="Counts from 1 for each event, method and profile.",
+        ),
+        sa.Column("status", sa.Text(), nullable=False, comment="solved, skipped or failed."),
+        sa.Column(
+            "quality",
+            sa.Text(),
+            nullable=True,
+            comment="A: use it. B: mind its flags. C: do not use it alone.",
+        ),
+        sa.Column(
+            "depth_km", sa.Double(), nullable=True, comment="Centroid depth, km below sea level."
+        ),
+        sa.Column(
+            "depth_low_km",
+            sa.Double(),
+            nullable=True,
+            comment="Shallow end of the 90% interval, km.",
+        ),
+        sa.Column(
+            "depth_high_km", sa.Double(), nullable=True, comment="Deep end of the 90% interval, km."
+        ),
+        sa.Column("n_stations", sa.BigInteger(), nullable=False, comment="Stations used."),
+        sa.Column(
+            "flags",
+            sa.ARRAY(sa.Text()),
+            nullable=False,
+            comment="Warnings, such as grid_edge or azimuthal_gap.",
+        ),
+        sa.Column("reason", sa.Text(), nullable=True, comment="Why it was skipped or failed."),
+        sa.Column(
+            "pde_depth_km",
+            sa.Double(),
+            nullable=True,
+            comment="The PDE's (ComCat's) hypocentre depth, km.",
+        ),
+        sa.Column(
+            "pde_fixed",
+            sa.Boolean(),
+            nullable=True,
+            comment="Whether the PDE's depth was fixed or copied.",
+        ),
+        sa.Column(
+            "cmt_depth_km", sa.Double(), nullable=True, comment="Global CMT's centroid depth, km."
+        ),
+        sa.Column(
+            "cmt_fixed",
+            sa.Boolean(),
+            nullable=True,
+            comment="Whether the CMT's depth was fixed or copied.",
+        ),
+        sa.Column(
+            "ehb_depth_km", sa.Double(), nullable=True, comment="The EHB's hypocentre depth, km."
+        ),
+        sa.Column(
+            "ehb_fixed",
+            sa.Boolean(),
+            nullable=True,
+            comment="Whether the EHB's depth was fixed or copied.",
+        ),
+        sa.Column(
+            "pde_depth_kind",
+            sa.Text(),
+            nullable=True,
+            comment="The PDE's depth: free, fixed, copied or unknown.",
+        ),
+        sa.Column(
+            "cmt_depth_kind",
+            sa.Text(),
+            nullable=True,
+            comment="The CMT's depth: free, fixed, copied or unknown.",
+        ),
+        sa.Column(
+            "ehb_depth_kind",
+            sa.Text(),
+            nullable=True,
+            comment="The EHB's depth: free, fixed, copied or unknown.",
+        ),
+        sa.Column("region", sa.Text(), nullable=True, comment="The catalog's name for the place."),
+        sa.Column(
+            "paper_low_km",
+            sa.Double(),
+            nullable=True,
+            comment="Shallow end of the paper's own interval, km.",
+        ),
+        sa.Column(
+            "paper_high_km",
+            sa.Double(),
+            nullable=True,
+            comment="Deep end of the paper's own interval, km.",
+        ),
+        sa.Column("solution_id", sa.BigInteger(), nullable=False, comment="Key of the solution."),
+        sa.Column(
+            "created_at",
+            sa.DateTime(timezone=True),
+            nullable=False,
+            comment="When the solution was made.",
+        ),
+        sa.Column(
+            "pde_id", sa.Text(), nullable=True, comment="The PDE's (ComCat's) id for the event."
+        ),
+        sa.Column("cmt_id", sa.Text(), nullable=True, comment="Global CMT's id for the event."),
+        sa.Column("ehb_id", sa.Text(), nullable=True, comment="The EHB's id for the event."),
+        sa.ForeignKeyConstraint(
+            ["event_id"], ["event.event_id"], name=op.f("release_depth_event_id_fkey")
+        ),
+        sa.ForeignKeyConstraint(
+            ["release"], ["release.name"], name=op.f("release_depth_release_fkey")
+        ),
+        sa.ForeignKeyConstraint(
+            ["solution_id"],
+            ["depth_solution.solution_id"],
+            name=op.f("release_depth_solution_id_fkey"),
+        ),
+        sa.PrimaryKeyConstraint("release", "event_id", "method", name=op.f("release_depth_pkey")),
+        comment="Each earthquake and method of a release, solved or not, beside the catalogs' depths as they stood when it was made.",
     )
     op.create_table(
         "solution_candidate",

@@ -40,6 +40,7 @@ class Event(Base):
         "Counts changes to its inputs, so that a run need look only at what changed.",
         server_default="0",
     )
+    created_at: Mapped[datetime] = stamped("When it was first stored.")
 
 
 class CatalogReport(Base):
