@@ -1,0 +1,132 @@
+"""Whole runs through Prefect: on several workers, side by side, and killed half way."""
+
+import os
+import signal
+import time
+
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from teledepth.models.database import open_database
+from teledepth.models.runs import recorded_run
+from teledepth.models.solutions import lock_event
+from teledepth.settings import Settings
+from tests.support.archive import cache_folder, ingest, solve
+from tests.support.command import Command
+from tests.support.database import rows, value
+
+SOLUTIONS = """
+    select event_id, method, version, status, quality, depth_km, depth_low_km, depth_high_km,
+        flags, fingerprint, details::text,
+        (select count(*) from solution_record r where r.solution_id = s.solution_id)
+    from depth_solution s join solution_evidence using (solution_id) order by 1, 2, 3
+"""
+
+
+@pytest.fixture(scope="module")
+def undisturbed(server, demo_archive):
+    with server.new_database() as database:
+        ingest(database, demo_archive)
+        solve(database)
+        return rows(database, SOLUTIONS)
+
+
+@pytest.fixture(autouse=True)
+def _warm_tables(home, undisturbed):
+    home.mkdir()
+    (home / "cache").symlink_to(cache_folder())
+
+
+def wait_until(condition, timeout_s=120):
+    deadline = time.monotonic() + timeout_s
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.1)
+
+
+def processes_of(home):
+    """Every live process that has to do with this home, but for the test itself."""
+    found = []
+    for process in psutil.process_iter(["environ", "cmdline", "status"]):
+        words = [*(process.info["environ"] or {}).values(), *(process.info["cmdline"] or ())]
+        alive = process.info["status"] != psutil.STATUS_ZOMBIE and process.pid != os.getpid()
+        if alive and any(str(home) in word for word in words):
+            found.append(process)
+    return found
+
+
+def test_the_demonstration_runs_apart_from_the_users_data(teledepth, database, home):
+    out = teledepth("demo").stdout
+    assert "SYNTHETIC" in out
+    assert f"Report: {home / 'demo' / 'report' / 'index.html'}" in out
+    assert (home / "demo" / "report" / "index.html").exists()
+    assert value(database, "select count(*) from event") == 0
+    solved = Command(home / "demo").sql("select * from depth_comparison")
+    assert len({row["event_id"] for row in solved}) == 12
+    assert len({row["method"] for row in solved}) == 4
+    assert not processes_of(home)
+
+
+def test_a_second_run_waits_for_the_first(teledepth, database, demo_archive):
+    with recorded_run(database, "test"):
+        second = teledepth.start("ingest", demo_archive / "gcmt.ndk")
+        assert "Another run is going" in second.stderr.readline()
+        assert value(database, "select count(*) from event") == 0
+    assert "4 catalog reports" in second.communicate()[0]
+
+
+def test_a_dask_cluster_gives_the_same_rows(
+    teledepth, database, demo_archive, prefect_env, undisturbed
+):
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        env={"PREFECT_HOME": prefect_env["PREFECT_HOME"]},
+    ) as cluster:
+        teledepth("run", demo_archive, "--dask", cluster.scheduler_address, env=prefect_env)
+        assert cluster.scheduler.n_tasks >= 4
+    assert rows(database, SOLUTIONS) == undisturbed
+
+
+def kill_the_run(run, database):
+    run.kill()
+
+
+def kill_a_worker(run, database):
+    children = psutil.Process(run.pid).children()
+    next(c for c in children if "spawn_main" in " ".join(c.cmdline())).kill()
+
+
+def kill_postgres(run, database):
+    backend = psutil.Process(value(database, "select pg_backend_pid()"))
+    backend.parent().send_signal(signal.SIGKILL)
+
+
+@pytest.mark.parametrize("kill", [kill_the_run, kill_a_worker, kill_postgres])
+def test_after_a_kill_the_next_run_ends_as_an_undisturbed_one(
+    home, demo_archive, prefect_env, undisturbed, kill
+):
+    teledepth = Command(home)
+    env = {} if kill is kill_the_run else prefect_env  # its own Prefect server must not outlive it
+    with open_database(Settings(home=home)) as database:
+        # Holding the last event's lock keeps the run from finishing before it is killed.
+        holder = database.engine.connect()
+        lock_event(holder, 4)
+        run = teledepth.start("run", demo_archive, "--workers", 2, env=env)
+        wait_until(lambda: value(database, "select count(*) from depth_solution") >= 4)
+        kill(run, database)
+        _, said = run.communicate(timeout=120)
+        holder.invalidate()
+    assert run.returncode in (1, -signal.SIGKILL)
+    assert "Traceback" not in said
+
+    teledepth("run", demo_archive, "--workers", 2, env=prefect_env)
+    wait_until(lambda: not processes_of(home), timeout_s=30)
+    with open_database(Settings(home=home)) as database:
+        assert rows(database, SOLUTIONS) == undisturbed
+        statuses = [row.status for row in rows(database, "select * from run order by run_id")]
+    assert statuses in (["interrupted", "done"], ["failed", "done"])
