@@ -5,10 +5,17 @@ from collections.abc import Collection
 from teledepth.methods.probability import Density
 from teledepth.methods.results import Quality
 
-UNUSABLE = frozenset({"grid_edge", "poor_fit", "large_rupture"})
+UNUSABLE = frozenset({"grid_edge", "poor_fit", "large_rupture", "waveforms_disagree"})
 """With any of these flags the grade is C."""
 DOUBTFUL = frozenset(
-    {"multiple_minima", "azimuthal_gap", "few_stations", "mechanism_differs", "methods_disagree"}
+    {
+        "multiple_minima",
+        "azimuthal_gap",
+        "few_stations",
+        "mechanism_differs",
+        "methods_disagree",
+        "water_inferred",
+    }
 )
 """With any of these it is no better than B."""
 

@@ -23,9 +23,7 @@ from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, Waveforms, weigh
 _LEAD_S, _LENGTH_S = 25.0, 90.0  # of the window, before and after the onset
 _LONG_TIME_S, _LONG_TRIANGLE_S = (-24.0, 36.0), 3.0  # about the first fit's centroid
 _LONG_TIME_STEP_KM = 4.0
-# By how much a shorter time function may raise the residual. The second is what the paper's F test
-# cannot see.
-_SPAN_TOLERANCE, _MAIN_TOLERANCE = 0.15, 0.6
+_SPAN_TOLERANCE = 0.15  # by how much a shorter time function may raise the residual
 _SPAN_MARGIN_S = 2.0
 _ROUNDS, _BROADBAND_ROUNDS = 4, 6
 _BATCH = 60_000  # numbers in a batch of trial sources, which then fits the processor's cache
@@ -83,17 +81,9 @@ def bound_duration(scene: Scene, waveforms: Waveforms, settings: DeconvolutionSe
     )
     band = Band(scene, _solver(scene, waveforms, triangles, settings), waveforms, 2)
     fit = band.fit(scene.sources, points(thinned(scene.depth_km, _LONG_TIME_STEP_KM)))
-    return _span(scene, triangles, fit, int(fit.cost.argmin()), _SPAN_TOLERANCE)
-
-
-def main_span(scene: Scene, triangles: Triangles, fit: JointFit, row: int) -> Span:
-    """The stretch of a time function that cannot be done without."""
-    return _span(scene, triangles, fit, row, _MAIN_TOLERANCE)
-
-
-def _span(scene: Scene, triangles: Triangles, fit: JointFit, row: int, tolerance: float) -> Span:
+    best = fit.cost.argmin()
     start_s, end_s = shortest_span_s(
-        triangles, fit.power[row], fit.cross[row], fit.energy[row], tolerance
+        triangles, fit.power[best], fit.cross[best], fit.energy[best], _SPAN_TOLERANCE
     )
     # Never less than the first fit took, nor than is usual for the moment it measured.
     usual_s = scaling_half_duration_s(scene.alignment.moment_nm)

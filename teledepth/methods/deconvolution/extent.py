@@ -11,7 +11,9 @@ from teledepth.methods.deconvolution.scan import Scan
 from teledepth.methods.p_waves.reporting import rounded
 from teledepth.methods.p_waves.ruptures import Rupture
 
-_CONFIDENCE = 0.99
+_CONFIDENCE = 0.95
+# An error in the water depth or the crust passes for a shorter rupture than this (their fig. 4).
+_SHORTEST_KM = 20.0
 _GRID_KM = 25.0  # points farther than this from every rupture's centroid are left off the grid
 
 
@@ -41,6 +43,8 @@ def significant_ends_km(
         return None
     ends_km = [(rupture.start_km, rupture.end_km) for rupture in fitting]
     start_km, end_km = np.average(ends_km, axis=0, weights=ratio[fits] ** (-freedom / 2))
+    if abs(end_km - start_km) < _SHORTEST_KM:
+        return None
     return rounded(start_km, 1), rounded(end_km, 1)
 
 

@@ -18,7 +18,7 @@ from teledepth.methods.p_waves.waveforms import Waveforms
 
 _LAG_STEP_S, _LAG_ERROR_S = 0.2, 2.5
 _GAIN_ERROR = 0.3  # of its logarithm, with the tails of Student's t for three degrees of freedom
-_RESIDUAL_FLOOR = 0.01
+_RESIDUAL_FLOOR = 0.003
 # A waveform is worth a few independent numbers. Stations share the errors of the source and of
 # its surroundings, so that all of them together are never worth more than the second figure.
 _LOOKS_EACH, _MOST_LOOKS = 5.0, 120.0
@@ -72,7 +72,7 @@ class JointSolver:
         self.waveforms, self.triangles = waveforms, triangles
         self._radiation, self._mechanism = radiation, mechanism
         steps = round(max_lag_s / _LAG_STEP_S)
-        self._lags_s = np.arange(-steps, steps + 1) * _LAG_STEP_S
+        self._lags_s = np.linspace(-max_lag_s, max_lag_s, 2 * steps + 1, dtype=np.float64)
         self._delays = delayed(self._lags_s, waveforms.frequency_hz)
         self._share = waveforms.weights / waveforms.weights.sum()
         self._looks = degrees_of_freedom(waveforms.weights) * self._share

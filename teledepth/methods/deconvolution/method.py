@@ -56,6 +56,8 @@ class Deconvolution(PMethod[DeconvolutionSettings]):
         flags = common_flags(scene, density, best.vector)
         if smooth.residual > _POOR_RESIDUAL:
             flags.add("poor_fit")
+        if scene.layers_from == "iasp91" and best.trials.sources.layers.water_km:
+            flags.add("water_inferred")
         source = smooth.source()
         if vertical and vertical.ends_km:
             source = replace(

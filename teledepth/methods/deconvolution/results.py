@@ -9,14 +9,14 @@ from teledepth.earth.arrays import FloatArray
 from teledepth.earth.layered import delayed
 from teledepth.earth.mechanism import moment_magnitude, nodal_planes, scalar_moment_nm
 from teledepth.earth.travel_times import takeoff_deg
-from teledepth.methods.deconvolution.band import Band, main_span
+from teledepth.methods.deconvolution.band import Band
 from teledepth.methods.deconvolution.scan import Scan, Trials
 from teledepth.methods.deconvolution.single_station import (
     TRIANGLE_S,
     not_rejected,
     station_residuals,
 )
-from teledepth.methods.deconvolution.time_function import Triangles, duration_s
+from teledepth.methods.deconvolution.time_function import Triangles, duration_s, main_pulses
 from teledepth.methods.p_waves.greens import MOMENT_UNIT_NM, radiated
 from teledepth.methods.p_waves.mechanisms import DEVIATORIC
 from teledepth.methods.p_waves.reporting import rounded
@@ -59,10 +59,9 @@ class Best:
         return np.asarray(self.trials.fit.zero_s[self.row] + self.trials.fit.lag_s[self.row])
 
     def source(self) -> SourceEstimate:
-        """Moment and duration are those of the main pulse: late ones are mostly unmodelled echo."""
+        """Moment and duration are those of the main pulses."""
         triangles = self.band.solver.triangles
-        span = main_span(self.band.scene, triangles, self.trials.fit, self.row)
-        main = self.moments_nm * ((triangles.time_s >= span[0]) & (triangles.time_s <= span[1]))
+        main = main_pulses(self.moments_nm)
         if not main.any():
             return SourceEstimate()
         rise_s = duration_s(triangles.time_s, main, triangles.spacing_s)

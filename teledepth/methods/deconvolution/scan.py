@@ -32,7 +32,12 @@ OCEAN = Layers(
         Layer(11.6, 8.1, 4.68, 3.3),
     )
 )
-_OCEANS_KM, _OCEAN_PRIOR = (1.5, 2.5, 3.5, 4.5, 5.5), 0.05
+_OCEANS_KM, _OCEAN_PRIOR = (1.5, 2.5, 3.5, 4.5, 5.5), 0.02
+# Deeper than this an ocean changes little, and its echo could stand in for one from a thick crust.
+_OCEAN_MATTERS_KM = 50.0
+# The standard error that wrong layers add to a depth, once the fit is no better than is ordinary
+# for real records.
+_KNOWN_LAYERS_KM, _GUESSED_LAYERS_KM, _ORDINARY_RESIDUAL = 1.0, 5.5, 0.2
 # Depths that cost this much more than the best are not looked at again.
 _HOPELESS, _SPARE_KM = 8.0, 8.0
 
@@ -64,7 +69,18 @@ class Scan:
     @cached_property
     def density(self) -> Density:
         surface_km = self.likeliest.sources.layers.surface_km
-        return depth_density(self.masses, surface_km, self.band.scene.mw)
+        return depth_density(self.masses, surface_km, self.band.scene.mw, self._layers_error_km)
+
+    @property
+    def _layers_error_km(self) -> float:
+        """Only a fit as good as the noise allows shows that the layers are right."""
+        fits = [trials.fit for trials in (self.likeliest, self.finite) if trials]
+        fit = min(fits, key=lambda one: one.cost.min())
+        waveforms = self.band.solver.waveforms
+        excess = np.median(fit.station_residual[fit.cost.argmin()] - waveforms.noise_share)
+        guessed = self.band.scene.layers_from == "iasp91"
+        most_km = _GUESSED_LAYERS_KM if guessed else _KNOWN_LAYERS_KM
+        return float(most_km * np.clip(excess / _ORDINARY_RESIDUAL, 0, 1))
 
     def best_at(self, depth_km: float) -> tuple[Trials, int]:
         """The best point at a depth or, if it fits clearly better, the best rupture about it."""
@@ -87,7 +103,7 @@ def scan(band: Band, sources: LineSources, water_search_km: float) -> Scan:
     scene = band.scene
     by_water = [_points(band, sources, 1.0)]
     low_km, high_km = _plausible_km(by_water)
-    for layers, prior in other_layers(scene, water_search_km):
+    for layers, prior in other_layers(scene, water_search_km, low_km):
         # Depth phases are timed from the sea floor, so the depths to try move with it.
         lower_km = max(layers.surface_km - sources.layers.surface_km, 0)
         depth_km = trial_depths_km(layers, STEP_KM, min(high_km + 2 * lower_km, scene.depth_km[-1]))
@@ -121,11 +137,12 @@ def moved(sources: LineSources, layers: Layers, depth_km: FloatArray, band: Band
     return LineSources.of(layers, sources.paths, depth_km, band.frequency_hz, sources.speeds)
 
 
-def other_layers(scene: Scene, reach_km: float) -> list[tuple[Layers, float]]:
+def other_layers(scene: Scene, reach_km: float, shallowest_km: float) -> list[tuple[Layers, float]]:
     """The other oceans to try, each with its prior against the model's own layers."""
     layers = scene.sources.layers
     if reach_km and scene.layers_from == "iasp91":
-        return [(OCEAN.with_water(water_km), _OCEAN_PRIOR) for water_km in _OCEANS_KM]
+        oceans_km = _OCEANS_KM if shallowest_km < _OCEAN_MATTERS_KM else ()
+        return [(OCEAN.with_water(water_km), _OCEAN_PRIOR) for water_km in oceans_km]
     steps = int(reach_km / _WATER_STEP_KM) if layers.water_km else 0
     changes_km = [step * _WATER_STEP_KM for step in range(-steps, steps + 1) if step]
     return [

@@ -87,6 +87,18 @@ def shortest_span_s(
     return float(start_s - triangles.spacing_s), float(end_s + triangles.spacing_s)
 
 
+def main_pulses(moments: FloatArray) -> FloatArray:
+    """From the first to the last pulse that holds at least half the moment of the largest.
+
+    Smaller ones before and after are mostly echoes that the layers do not model.
+    """
+    smooth = np.convolve(moments, [1, 2, 1])[1:-1]
+    pulse = np.cumsum(smooth < 0.15 * smooth.max())
+    held = np.bincount(pulse, moments)
+    first, last = np.flatnonzero(held >= held.max() / 2)[[0, -1]]
+    return np.asarray(moments * ((pulse >= first) & (pulse <= last + 1)))
+
+
 def duration_s(time_s: FloatArray, moments: FloatArray, spacing_s: float) -> float:
     """The base of the one triangle whose middle 80% of moment takes as long as this function's."""
     fine_s = np.arange(time_s[0] - spacing_s, time_s[-1] + spacing_s, 0.05)

@@ -21,6 +21,8 @@ _THINNING_KM = 30.0
 _OF_RUPTURE_WIDTH = 0.4
 # The length of the probability-weighted mean of the ruptures' directions, a point counting as 0.
 _DIRECTIVE = 0.8
+# A shorter rupture changes a pulse by a second or two, as a dipping sea floor or a slab may also.
+_SHORTEST_DIRECTIVE_KM = 28.0
 
 
 class Masses(NamedTuple):
@@ -68,7 +70,7 @@ def directivity(
     _, _, length_km, azimuth_deg = np.array(ruptures).T
     mass = mass * (length_km > 0)
     pointer = mass @ np.exp(1j * np.radians(azimuth_deg))
-    if abs(pointer) < _DIRECTIVE:
+    if abs(pointer) < _DIRECTIVE or mass @ length_km < _SHORTEST_DIRECTIVE_KM * mass.sum():
         return None
     azimuth = round(float(np.angle(pointer, deg=True))) % 360
     return Directivity(float(azimuth), float(round(mass @ length_km / mass.sum())))

@@ -27,6 +27,7 @@ _TO_SI = 1e-6 * 1e-6 * 1e-3
 # fails, and it is one pulse with P.
 _PCP_LATEST_S = 70.0
 _PCP_GRAZING_DEG = (80.0, 90.0)
+_MANTLE_KM_S = IASP91_CRUST.layers[-1].vp_km_s
 # Crusts differ from station to station, so IASP91's echoes are trusted at long periods alone.
 _RECEIVER_ECHO_HZ = (0.08, 0.2)
 
@@ -70,13 +71,24 @@ def greens(layers: Layers, paths: Paths, depth_km: FloatArray, frequency_hz: Flo
         fading = 1 - ramp(paths.distance_deg[seen], *_PCP_GRAZING_DEG)
         pcp = pcp._replace(spreading_s_km2=pcp.spreading_s_km2 * fading)
         # Being steeper than P, it gains a little more from the source's depth.
-        steeper = np.sqrt(1 / 64 - pcp.slowness_s_km**2) - np.sqrt(
-            1 / 64 - p.slowness_s_km[seen] ** 2
+        steeper = np.sqrt(_MANTLE_KM_S**-2 - pcp.slowness_s_km**2) - np.sqrt(
+            _MANTLE_KM_S**-2 - p.slowness_s_km[seen] ** 2
         )
         late = delayed(after_s[seen, None] - steeper[:, None] * depth_km, frequency_hz)
         late *= _beyond_source(pcp, frequency_hz)[:, None]
         total[seen] += strain(layers, pcp.slowness_s_km, depth_km, frequency_hz) * late[:, :, None]
     return np.ascontiguousarray(total.transpose(1, 2, 0, 3))
+
+
+def direct_p(paths: Paths, frequency_hz: FloatArray) -> Spectra:
+    """As `greens`, for one source in the mantle whose depth phases come too late to be seen."""
+    _, vp, _, density = IASP91_CRUST.layers[-1]
+    p = paths.ray.slowness_s_km
+    q = np.sqrt(vp**-2 - p**2)
+    pattern = np.stack([p**2, -2 * p * q, q**2]) / np.sqrt(density * q)
+    return np.asarray(
+        pattern[None, :, :, None] * _beyond_source(paths.ray, frequency_hz), np.complex64
+    )
 
 
 def radiated(basis: Spectra, radiation: FloatArray) -> Spectra:

@@ -14,6 +14,7 @@ DEVIATORIC = np.vstack(
     [np.array([2, -1, -1, 0, 0, 0]) / np.sqrt(3), [0, 1, -1, 0, 0, 0], np.eye(6)[3:]]
 )
 _LEAST_ERROR = 1e-4
+_STRIDE = 0.6  # radians between unit tensors, which is a rotation of 17 to 35 degrees
 _OWN_MECHANISM_FACTOR = 1.5
 _UNRESOLVED_DIP_FACTOR = 2.5
 
@@ -33,6 +34,13 @@ class Mechanism:
     @property
     def is_fixed(self) -> bool:
         return self.error <= _LEAST_ERROR
+
+    def neighbours(self) -> list["Mechanism"]:
+        """Nine others, less certain: a stride either way in each direction, and the opposite."""
+        across = np.linalg.svd(self.vector[None]).Vh[1:]
+        strides = np.cos(_STRIDE) * self.vector + np.sin(_STRIDE) * np.vstack([across, -across])
+        error = max(self.error, _STRIDE / 2)
+        return [Mechanism(vector, error, self.origin) for vector in (*strides, -self.vector)]
 
     def penalty(self, vectors: FloatArray) -> FloatArray:
         """Minus the log of the prior, for (model, 5) unit vectors."""

@@ -84,11 +84,7 @@ class Observations:
             RecordUse(self.seed_ids[row], reason, measures=self.measures(row))
             for row, reason in reasons.items()
         )
-        if len(kept) < least:
-            spare = (RecordUse(self.seed_ids[row], "too few other stations") for row in kept)
-            reason = f"too few stations with a usable P wave: {len(kept)}, and {least} are needed"
-            raise Skipped(reason, (*refused, *spare))
-        return Observations(
+        left = Observations(
             tuple(self.seed_ids[row] for row in kept),
             Paths(self.paths.distance_deg[kept], self.paths.azimuth_deg[kept]),
             self.spectra[kept],
@@ -96,6 +92,15 @@ class Observations:
             self.signal_to_noise[kept],
             refused,
         )
+        if len(kept) < least:
+            reason = f"too few stations with a usable P wave: {len(kept)}, and {least} are needed"
+            raise left.skipped(reason, "too few other stations")
+        return left
+
+    def skipped(self, reason: str, each_reason: str) -> Skipped:
+        """To raise when the usable records are of no use after all."""
+        spare = (RecordUse(seed_id, each_reason) for seed_id in self.seed_ids)
+        return Skipped(reason, (*self.refused, *spare))
 
     def measures(self, row: int) -> dict[str, float]:
         return {

@@ -19,16 +19,16 @@ _GAP_DEG = 180.0
 _FEW_STATIONS = 6.0  # counting a dense array as one
 _EDGE_KM = 8.0
 _LARGE_MW = 7.7
-_MECHANISM_TURNED_DEG = 40.0
+_MECHANISM_TURNED_DEG = 30.0
 
 
 def common_flags(scene: Scene, density: Density, vector: FloatArray) -> set[str]:
     """`vector` is the refined mechanism."""
     observations = scene.observations
-    turned_deg = rotation_angle_deg(scene.mechanism.tensor, vector @ DEVIATORIC)
+    turned_deg = rotation_angle_deg(scene.given.tensor, vector @ DEVIATORIC)
     raised = {
         "no_crust_model": scene.layers_from == "iasp91",
-        "own_mechanism": scene.mechanism.origin == "surface_wave",
+        "own_mechanism": scene.given.origin == "surface_wave",
         "mechanism_differs": turned_deg > _MECHANISM_TURNED_DEG,
         "azimuthal_gap": azimuthal_gap_deg(observations.paths.azimuth_deg) > _GAP_DEG,
         "few_stations": observations.weights.sum() < _FEW_STATIONS,
@@ -47,8 +47,8 @@ def common_details(scene: Scene, layers: Layers, vector: FloatArray) -> dict[str
         ],
         "layers_from": scene.layers_from,
         "water_km": round(layers.water_km, 2),
-        "mechanism_from": scene.mechanism.origin,
-        "given_tensor": rounded(scene.mechanism.tensor, 4),
+        "mechanism_from": scene.given.origin,
+        "given_tensor": rounded(scene.given.tensor, 4),
         "tensor": rounded(vector @ DEVIATORIC, 4),
         "mechanisms": [
             {

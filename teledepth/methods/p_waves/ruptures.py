@@ -111,6 +111,10 @@ class LineSources:
         basis = greens(layers, paths, depth_km, frequency_hz)
         return cls(layers, paths, depth_km, frequency_hz, speeds, basis)
 
+    def below(self, depth_km: float) -> "LineSources":
+        first = int(np.searchsorted(self.depth_km, depth_km))
+        return replace(self, depth_km=self.depth_km[first:], points=self.points[first:])
+
     def of_tensor(self, tensor: FloatArray) -> "LineSources":
         """For one mechanism: its `greens` have one component in place of three."""
         return replace(self, points=radiated(self.points, self.paths.radiation(tensor))[:, None])

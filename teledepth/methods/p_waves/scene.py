@@ -11,7 +11,7 @@ from teledepth.earth.mechanism import moment_magnitude
 from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
 from teledepth.methods.p_waves.alignment import Alignment, align
-from teledepth.methods.p_waves.greens import frequencies_hz
+from teledepth.methods.p_waves.greens import direct_p, frequencies_hz, radiated
 from teledepth.methods.p_waves.mechanisms import Mechanism, given_mechanisms
 from teledepth.methods.p_waves.observations import Observations, observe
 from teledepth.methods.p_waves.ruptures import (
@@ -28,9 +28,14 @@ from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, Waveforms, weigh
 
 _FIRST_WINDOW_S = (-35.0, 90.0)
 _EARLIEST_ONSET_S = -20.0
+_BURIED_KM = 4.0  # the first fit tries nothing shallower, where moment trades freely with depth
 _COARSE_STEP_KM, _COARSE_STEP_DEG = 8.0, 90
 _RUPTURE_STEP_KM, _RUPTURE_STEP_DEG = 4.0, 30
 _LENGTHS_KEPT = 3
+_NEAR_KM = 10.0
+# P without depth phases must either not resemble the records, or fit clearly worse than with them.
+_LONE_P_CORRELATION, _LONE_P_MISFIT = 0.25, 1.1
+_MOST_STRIDES, _WORTH_A_STRIDE = 5, 0.15  # the share of the misfit that a stride must remove
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +45,8 @@ class Scene:
     observations: Observations
     layers_from: str  # "settings", "crust1" or "iasp91"
     sources: LineSources
-    mechanism: Mechanism
+    given: Mechanism  # the best of those given
+    mechanism: Mechanism  # the same, unless the waveforms plainly ask for another
     mechanism_scores: tuple[tuple[Mechanism, float], ...]
     trial: Rupture
     alignment: Alignment
@@ -66,6 +72,13 @@ class Scene:
         """When P begins, after its predicted time."""
         lasts_s = self.alignment.best_duration_s + self.sources.speeds.running_s(self.trial)
         return max(self.alignment.best_centroid_s - lasts_s / 2, _EARLIEST_ONSET_S)
+
+    def first_fit_ratio(self, depth_km: float) -> float:
+        """The first fit's misfit near a depth, over its least. 1 if a rupture fitted best."""
+        if self.trial.length_km:
+            return 1.0
+        tried_km, misfit = self.depth_km[-len(self.alignment.score) :], 1 - self.alignment.score
+        return float(misfit[np.abs(tried_km - depth_km) <= _NEAR_KM].min() / misfit.min())
 
     def ruptures(
         self, depth_km: FloatArray, around_km: Iterable[float]
@@ -114,32 +127,76 @@ def set_scene(
         Speeds(settings.vertical_rupture_km_s, settings.horizontal_rupture_km_s),
     )
     waveforms = weighted(observations, *_FIRST_WINDOW_S, LONG_PERIOD_HZ)
-    fits = [align(waveforms, sources.of_tensor(m.tensor).points[:, 0]) for m in mechanisms]
-    scores = [float(fit.score.max()) for fit in fits]
-    mechanism, alignment = mechanisms[int(np.argmax(scores))], fits[int(np.argmax(scores))]
-    trial, mw = points(sources.depth_km)[alignment.best], moment_magnitude(alignment.moment_nm)
+    buried = sources.below(layers.surface_km + _BURIED_KM)
+    scores = _scores(waveforms, buried, mechanisms)
+    given = mechanisms[int(np.argmax(scores))]
+    mechanism = _corrected(waveforms, buried, given, max(scores))
+    one = buried.of_tensor(mechanism.tensor)
+    alignment = align(waveforms, one.points[:, 0])
+    trial, mw = points(one.depth_km)[alignment.best], moment_magnitude(alignment.moment_nm)
     lengths_km: tuple[float, ...] = ()
     if mw >= settings.min_rupture_magnitude:
-        one = sources.of_tensor(mechanism.tensor)
         by_length = [_best_of_length(waveforms, one, km) for km in plausible_lengths_km(mw)]
         by_length.sort(key=lambda found: -found[1].score.max())
         lengths_km = tuple(rupture.length_km for rupture, _ in by_length[:_LENGTHS_KEPT])
-        if by_length and by_length[0][1].score.max() > max(scores):
+        if by_length and by_length[0][1].score.max() > alignment.score.max():
             trial, alignment = by_length[0]
+    if _is_lone_p(waveforms, sources, given, alignment):
+        raise observations.skipped(
+            "P alone fits as well as P with depth phases, so the source may be deeper than "
+            f"{settings.max_depth_km:g} km",
+            "no depth phases were found",
+        )
     ranked = tuple(zip(mechanisms, scores, strict=True))
     return Scene(
-        observations, layers_from, sources, mechanism, ranked, trial, alignment, lengths_km
+        observations,
+        layers_from,
+        sources,
+        given,
+        mechanism,
+        ranked,
+        trial,
+        alignment,
+        lengths_km,
     )
+
+
+def _scores(waveforms: Waveforms, sources: LineSources, mechanisms: list[Mechanism]) -> list[float]:
+    basis = sources.points[:: max(round(4 / (sources.depth_km[1] - sources.depth_km[0])), 1)]
+    predictions = (radiated(basis, sources.paths.radiation(m.tensor)) for m in mechanisms)
+    return [float(align(waveforms, predicted).score.max()) for predicted in predictions]
+
+
+def _corrected(
+    waveforms: Waveforms, sources: LineSources, mechanism: Mechanism, score: float
+) -> Mechanism:
+    """Stride away from a mechanism that is too far off for small steps to mend."""
+    for _ in range(0 if mechanism.is_fixed else _MOST_STRIDES):
+        neighbours = mechanism.neighbours()
+        scores = _scores(waveforms, sources, neighbours)
+        if 1 - max(scores) > (1 - _WORTH_A_STRIDE) * (1 - score):
+            break
+        mechanism, score = neighbours[int(np.argmax(scores))], max(scores)
+    return mechanism
 
 
 def _best_of_length(
     waveforms: Waveforms, sources: LineSources, length_km: float
 ) -> tuple[Rupture, Alignment]:
     """Every depth is tried, since a long rupture can make a point fit best at quite another."""
-    depth_km = thinned(sources.depth_km[1:], _COARSE_STEP_KM)
+    depth_km = thinned(sources.depth_km, _COARSE_STEP_KM)
     trials = horizontal_ruptures(depth_km, [length_km], _COARSE_STEP_DEG)
     alignment = align(waveforms, sources.greens(trials)[:, 0])
     return trials[alignment.best], alignment
+
+
+def _is_lone_p(
+    waveforms: Waveforms, sources: LineSources, mechanism: Mechanism, best: Alignment
+) -> bool:
+    """Without this test, a shallow source with a tailored time function passes for a deep one."""
+    basis = direct_p(sources.paths, sources.frequency_hz)
+    score = align(waveforms, radiated(basis, sources.paths.radiation(mechanism.tensor))).score[0]
+    return bool(score > _LONE_P_CORRELATION and 1 - score < _LONE_P_MISFIT * (1 - best.score.max()))
 
 
 def _source_layers(inputs: Inputs, settings: PSettings) -> tuple[Layers, str]:

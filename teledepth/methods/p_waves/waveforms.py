@@ -14,9 +14,9 @@ LONG_PERIOD_HZ = 0.11
 """The top of the band that every record holds, below the microseisms."""
 
 _LOW_HZ = (0.005, 0.02)
-_FLAT_FRACTION = 0.65  # of the highest frequency; the band fades out above it
+_FLAT_FRACTION = 0.75  # of the highest frequency; the band fades out above it
 # Above this the fit is to velocity, or the pulse's own fall-off would leave the band unused.
-_CORNER_HZ = 0.12
+_CORNER_HZ = 0.08
 # The share of a signal's power that no layered model explains. Weaker noise does not matter.
 _MODEL_ERROR = 0.1
 

@@ -19,7 +19,7 @@ from teledepth.methods.spectral_slope.slopes import GUARD_HZ
 _SLACK_S = 10.0  # for a P that comes before or after its predicted time
 _POOR_MISFIT = 2.5
 # Slopes cannot tell that a window holds no earthquake, or another one. The first fit can.
-_POOR_CORRELATION = 0.5
+_POOR_CORRELATION, _CONTRADICTED = 0.5, 1.3
 
 
 class SpectralSlope(PMethod[SpectralSlopeSettings]):
@@ -50,6 +50,8 @@ class SpectralSlope(PMethod[SpectralSlopeSettings]):
             flags.add("directive_rupture")
         if found.misfit > _POOR_MISFIT or scene.alignment.score.max() < _POOR_CORRELATION:
             flags.add("poor_fit")
+        if scene.first_fit_ratio(density.best_km) > _CONTRADICTED:
+            flags.add("waveforms_disagree")
         takeoff = takeoff_deg(observations.paths.distance_deg, max(density.best_km, 0))
         paper_low_km, paper_high_km = np.percentile(paper.resampled_km["l1"], [5, 95])
         return Solution(

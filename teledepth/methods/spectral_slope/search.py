@@ -21,6 +21,9 @@ from teledepth.methods.spectral_slope.fit import SlopeFit, fit_slopes
 from teledepth.methods.spectral_slope.settings import SpectralSlopeSettings
 from teledepth.methods.spectral_slope.slopes import SlopeMeter
 
+# The standard error that wrong layers add to a depth.
+_KNOWN_LAYERS_KM, _GUESSED_LAYERS_KM = 1.0, 2.5
+
 
 @dataclass(frozen=True, eq=False)
 class SlopeSearch:
@@ -50,7 +53,8 @@ def search(
         fits.append(fit_slopes(scene, meter, observed, ruptures))
         masses.append(rupture_masses(ruptures, fits[1].cost, step_km))
         directed = directivity(ruptures, masses[1], masses)
-    density = depth_density(masses, scene.sources.layers.surface_km, scene.mw)
+    error_km = _GUESSED_LAYERS_KM if scene.layers_from == "iasp91" else _KNOWN_LAYERS_KM
+    density = depth_density(masses, scene.sources.layers.surface_km, scene.mw, error_km)
     # Finite ruptures are shown only where they are needed.
     fit, sources = (fits[1], trials[1]) if directed else (fits[0], trials[0])
     apart_km = np.abs(np.array([source.centroid_km for source in sources]) - density.best_km)
