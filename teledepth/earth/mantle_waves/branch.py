@@ -62,7 +62,7 @@ class Branch:
 
     def excitation(self, frequency_hz: FloatArray, depth_km: FloatArray) -> FloatArray:
         """The (frequency, depth, element) strain at depths below sea level, in the solid."""
-        radius_m = np.minimum(self.model.radius_m[-1] - 1e3 * depth_km, self.model.solid_top_m)
+        radius_m = np.minimum(self.model.sea_level_m - 1e3 * depth_km, self.model.solid_top_m)
         fields, slopes = self.modes.eigenfunctions(radius_m)
         k = self.modes.k[:, None]
         if self.wave == "rayleigh":

@@ -1,5 +1,7 @@
 """How phase velocity depends on the mantle's shear speeds and on the crust."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from teledepth.earth.arrays import FloatArray, IntArray
@@ -102,9 +104,9 @@ def with_anomalies(
     """The model with its mantle's speeds changed by fractions that are given at some depths."""
     levels = model.levels.copy()
     mantle = model.in_mantle
-    at_km = (model.radius_m[-1] - model.radius_m[mantle]) / 1e3
+    at_km = (model.sea_level_m - model.radius_m[mantle]) / 1e3
     vsv, vsh = np.interp(at_km, depth_km, dln_vsv), np.interp(at_km, depth_km, dln_vsh)
     vp = VP_PER_VS * (vsv + vsh) / 2
     for column, change in ((VSV, vsv), (VSH, vsh), (VPV, vp), (VPH, vp)):
         levels[mantle, column] *= 1 + change
-    return RadialModel(levels, model.reference_period_s)
+    return replace(model, levels=levels)

@@ -5,7 +5,7 @@ An imported card is an `EarthPart` of kind "card" with "levels", as in `RadialMo
 """
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -41,14 +41,16 @@ class RadialModel:
 
     levels: FloatArray
     reference_period_s: float = 1.0
+    sea_level_m: float = 6371e3
 
     @classmethod
     def of_card(cls, card: EarthPart) -> "RadialModel":
-        return cls(card.arrays["levels"], float(card.arrays["reference_period_s"][0]))
+        levels = card.arrays["levels"]
+        return cls(levels, float(card.arrays["reference_period_s"][0]), float(levels[-1, RADIUS]))
 
     @cached_property
     def digest(self) -> str:
-        content = np.append(self.levels, self.reference_period_s).astype("<f8")
+        content = np.append(self.levels, [self.reference_period_s, self.sea_level_m]).astype("<f8")
         return hashlib.sha256(content.tobytes()).hexdigest()
 
     def __hash__(self) -> int:
@@ -72,6 +74,10 @@ class RadialModel:
         solid = self.levels[:, VSV] > 0
         return solid & (self.levels[:, VPV] > _MANTLE_VP_M_S) & (self.radius_m > 3000e3)
 
+    def depth_km(self, radius_m: float) -> float:
+        """Below sea level."""
+        return (self.sea_level_m - radius_m) / 1e3
+
     def at(self, radius_m: FloatArray) -> FloatArray:
         """The (point, column) values at some radii; on a discontinuity, those below it."""
         above = np.clip(np.searchsorted(self.radius_m, radius_m), 1, len(self.levels) - 1)
@@ -89,7 +95,7 @@ class RadialModel:
 
     def with_crust(self, crust: Layers) -> "RadialModel":
         """This mantle, cut or continued up to the Moho of `crust`, under its other layers."""
-        sea_level_m = self.radius_m[-1]
+        sea_level_m = self.sea_level_m
         moho_m = sea_level_m - 1e3 * crust.moho_km
         mantle = self.levels[: np.flatnonzero(self.in_mantle)[-1] + 1]
         top = self.at(np.array([min(moho_m, mantle[-1, RADIUS])]))[0]
@@ -100,7 +106,7 @@ class RadialModel:
             values = [1e3 * layer.density_g_cm3, vp, vs, *_CRUST_Q, vp, vs, 1.0]
             ends_m = rows[-1][RADIUS], sea_level_m - 1e3 * layer.top_km
             rows += [np.array([radius_m, *values]) for radius_m in ends_m]
-        return RadialModel(np.array(rows), self.reference_period_s)
+        return replace(self, levels=np.array(rows))
 
 
 def moduli(values: FloatArray) -> Moduli:

@@ -1,0 +1,6 @@
+"""Centroid depth and source from long-period Rayleigh and Love waves. See docs/surface-waves.md."""
+
+from teledepth.methods.surface_wave.method import SurfaceWave
+from teledepth.methods.surface_wave.settings import SurfaceWaveSettings
+
+__all__ = ["SurfaceWave", "SurfaceWaveSettings"]

@@ -1,0 +1,80 @@
+"""Each record's part in a solution."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from teledepth.methods.inputs import Inputs
+from teledepth.methods.results import RecordUse
+from teledepth.methods.surface_wave.analysis import Analysis
+from teledepth.methods.surface_wave.details import plain
+from teledepth.methods.surface_wave.routes import Routes
+from teledepth.methods.surface_wave.selection import Sensor
+
+
+class Accounts:
+    """The reasons for refusal so far, by place among the records."""
+
+    def __init__(
+        self, inputs: Inputs, sensors: Sequence[Sensor], reasons: Mapping[int, str]
+    ) -> None:
+        self._inputs, self._sensors = inputs, sensors
+        chosen = {index for sensor in sensors for index in sensor.channels}
+        others = set(range(len(inputs.records))) - chosen
+        self._reasons = {i: reasons.get(i, "the settings leave this component out") for i in others}
+
+    def refuse_sensors(self, reasons: Mapping[int, str]) -> None:
+        for sensor, reason in reasons.items():
+            self._reasons |= dict.fromkeys(self._sensors[sensor].channels, reason)
+
+    def refuse_trains(self, routes: Routes, reasons: Mapping[int, str]) -> None:
+        """A sensor is refused when all its trains are, for the reason of its first."""
+        for sensor in np.unique(routes.sensor).tolist():
+            own = np.flatnonzero(routes.sensor == sensor).tolist()
+            if all(train in reasons for train in own):
+                self.refuse_sensors({sensor: reasons[own[0]]})
+
+    def n_stations(self) -> int:
+        records = enumerate(self._inputs.records)
+        return len({record.channel.station for i, record in records if i not in self._reasons})
+
+    def commonest_reason(self) -> str | None:
+        reasons = sorted(self._reasons.values())
+        return max(reasons, key=reasons.count, default=None)
+
+    def unsolved(self) -> list[RecordUse]:
+        return [
+            RecordUse(
+                record.channel.seed_id, self._reasons.get(i, "sound, but there is no solution")
+            )
+            for i, record in enumerate(self._inputs.records)
+        ]
+
+    def solved(
+        self, found: Analysis, process_times_s: Mapping[int, float]
+    ) -> tuple[RecordUse, ...]:
+        uses = self.unsolved()
+        routes, scatter = found.fitting.trains.routes, found.fitting.scatter
+        aligned, names = scatter.aligned(found.fitting.observed), np.array(routes.names)
+        for sensor in np.unique(routes.sensor[scatter.used]).tolist():
+            own = scatter.used & (routes.sensor == sensor)
+            weight, predicted = found.weight[own], found.predicted[own]
+            measures = {
+                "trains": names[own],
+                "delay_s": scatter.delay_s[own].round(1),
+                "gain": np.sum(weight * (aligned[own] * predicted.conj()).real)
+                / np.sum(weight * np.abs(predicted) ** 2),
+                "signal_to_noise": np.sqrt(
+                    np.mean(found.typical[own] ** 2 / found.fitting.noise[own], axis=1).max()
+                ),
+            }
+            if sensor in process_times_s:
+                measures["process_time_s"] = process_times_s[sensor]
+            for index in self._sensors[sensor].channels:
+                uses[index] = RecordUse(
+                    uses[index].seed_id,
+                    None,
+                    plain(scatter.weight[own].mean(), 3),
+                    plain(measures, 3),
+                )
+        return tuple(uses)

@@ -1,0 +1,86 @@
+"""Which of a shallow source's equivalent double couples the data leave open (Bukchin 2008)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from teledepth.earth.arrays import BoolArray, FloatArray
+from teledepth.earth.deviatoric import DIP_SLIP, from_elements, to_elements
+from teledepth.earth.families import Couple, equivalent_couples, has_family
+from teledepth.earth.mechanism import Plane, nodal_planes
+from teledepth.methods.surface_wave.constraint import Polarities, Quadratic
+from teledepth.methods.surface_wave.polarities import allowed
+
+_WITHIN_COST = 4.0
+_UNRESOLVED_DEG, _UNRESOLVED_MOMENT = 15.0, 1.6
+_SEEN = 0.3  # Mrt and Mrp show once they radiate this fraction of what the other elements do
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """The members, and for each its branch and whether each kind of data allows it.
+
+    A plane that dips less than `unique_below_dip_deg` makes Mrt and Mrp large enough to be seen.
+    """
+
+    exists: bool
+    members: list[Couple]
+    branch: list[int]
+    by_spectra: BoolArray
+    by_polarities: BoolArray | None
+    unique_below_dip_deg: float
+
+    @property
+    def open_members(self) -> list[Couple]:
+        """Those that all the data allow; if the two kinds disagree, those that either allows."""
+        mask = self.by_spectra
+        if self.by_polarities is not None:
+            both = mask & self.by_polarities
+            mask = both if both.any() else mask | self.by_polarities
+        return [member for member, is_open in zip(self.members, mask, strict=True) if is_open]
+
+    @property
+    def dip_unresolved(self) -> bool:
+        dips, moments = np.array([(m.plane.dip, m.moment_nm) for m in self.open_members]).T
+        return bool(
+            np.ptp(dips) > _UNRESOLVED_DEG or moments.max() > _UNRESOLVED_MOMENT * moments.min()
+        )
+
+    def polarity_plane(self) -> Plane | None:
+        """The steep plane of the middle one of the members that the polarities allow."""
+        if self.by_polarities is None:
+            return None
+        tensors = np.array([member.tensor_nm for member in self.members])[self.by_polarities]
+        unit = to_elements(tensors) / np.linalg.norm(to_elements(tensors), axis=1, keepdims=True)
+        return nodal_planes(tensors[np.argmax(unit @ unit.mean(axis=0))])[1]
+
+
+def family_of(
+    elements_nm: FloatArray,
+    misfit: Quadratic,
+    likely: BoolArray,
+    temperature: float,
+    excitation: FloatArray,
+    polarities: Polarities | None,
+) -> Family:
+    """The family of a solution. A member may fit at any `likely` depth, and with any moment.
+
+    `excitation` is (period, element), for the solution's depth.
+    """
+    tensor = from_elements(elements_nm)
+    branch, members = map(list, zip(*equivalent_couples(tensor), strict=True))
+    elements = to_elements([member.tensor_nm for member in members])
+    pulled = np.maximum(elements @ misfit.slope[likely].T, 0)
+    stiffness = np.einsum("mi,dij,mj->md", elements, misfit.curvature[likely], elements)
+    gain = np.max(pulled**2 / stiffness, axis=1) / temperature
+    # For dip slip, Mrt over the horizontal elements is cot(2 dip); the power is averaged in azimuth.
+    power = np.sum(excitation**2, axis=0)
+    ratio = np.sqrt(power[DIP_SLIP].mean() / 2 / (0.75 * power[0] + power[3] / 8))
+    return Family(
+        has_family(tensor),
+        members,
+        branch,
+        gain >= gain.max() - _WITHIN_COST,
+        allowed(polarities, elements) if polarities else None,
+        float(np.degrees(np.arctan(ratio / _SEEN)) / 2),
+    )

@@ -1,0 +1,139 @@
+"""A fitted source, with the measures of its fit that grading and reporting share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from teledepth.earth.arrays import ComplexArray, FloatArray
+from teledepth.earth.deviatoric import from_elements
+from teledepth.earth.geodesy import azimuthal_gap_deg
+from teledepth.earth.mechanism import moment_magnitude, scalar_moment_nm
+from teledepth.methods.results import Candidate
+from teledepth.methods.surface_wave.ambiguity import Family, family_of
+from teledepth.methods.surface_wave.constraint import Polarities
+from teledepth.methods.surface_wave.fitting import Fitting
+from teledepth.methods.surface_wave.forward import EARTH_DOUBTS, Source
+from teledepth.methods.surface_wave.inversion import Scan
+from teledepth.methods.surface_wave.posterior import Posterior
+from teledepth.methods.surface_wave.two_step import TwoStep, two_step
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Everything is taken at the trial depth nearest the one that is reported."""
+
+    fitting: Fitting
+    posterior: Posterior
+    polarities: Polarities | None
+
+    @cached_property
+    def peaks(self) -> list[Candidate]:
+        return self.posterior.peaks()
+
+    @property
+    def depth_km(self) -> float:
+        return self.peaks[0].depth_km
+
+    @cached_property
+    def interval_km(self) -> tuple[float, float]:
+        low, high = self.posterior.quantile_km(0.05), self.posterior.quantile_km(0.95)
+        return round(min(low, self.depth_km), 1), round(max(high, self.depth_km), 1)
+
+    @cached_property
+    def index(self) -> int:
+        return int(np.abs(self.posterior.depth_km - self.depth_km).argmin())
+
+    @cached_property
+    def scan(self) -> Scan:
+        fit = self.posterior.fit
+        return fit.linearised.scan(start=fit.scan.best.elements, depth=self.index)
+
+    @property
+    def source(self) -> Source:
+        return self.scan.source
+
+    @property
+    def tensor_nm(self) -> FloatArray:
+        return from_elements(self.source.elements_nm)
+
+    @property
+    def moment_nm(self) -> float:
+        return scalar_moment_nm(self.tensor_nm)
+
+    @property
+    def mw(self) -> float:
+        return moment_magnitude(self.moment_nm)
+
+    @property
+    def duration_s(self) -> float:
+        """The source process time: twice the delay of the centroid."""
+        return 2 * self.source.rupture.centroid_time_s
+
+    @property
+    def is_fault(self) -> bool:
+        return self.scan.model.endswith("lateral")
+
+    @cached_property
+    def predicted(self) -> ComplexArray:
+        return self.fitting.problem.forward.spectra(self.source)
+
+    @cached_property
+    def typical(self) -> FloatArray:
+        return self.fitting.problem.forward.typical(self.source)
+
+    @cached_property
+    def weight(self) -> FloatArray:
+        """For each train and period, as if errors were independent."""
+        scatter = self.fitting.scatter
+        variance = np.einsum("nii->ni", scatter.covariance).reshape(len(scatter.used), 2, -1).sum(1)
+        relative = np.mean(variance / self.typical**2, axis=1, keepdims=True)
+        # Not by each train's whole variance, which would favour those near a node.
+        return np.asarray(
+            scatter.weight[:, None]
+            / (relative + np.median(relative[scatter.used]))
+            / self.typical**2
+        )
+
+    @cached_property
+    def residual(self) -> float:
+        """The weighted root mean square of the misfit to the spectra, over that of the spectra."""
+        observed = self.fitting.observed
+        misfit, power = (
+            np.sum(self.weight * np.abs(x) ** 2) for x in (observed - self.predicted, observed)
+        )
+        return float(np.sqrt(misfit / power))
+
+    @property
+    def n_stations(self) -> int:
+        return len(set(self.fitting.trains.station[self.fitting.scatter.used]))
+
+    @property
+    def gap_deg(self) -> float:
+        """Between the directions in which trains left the source; R2 leaves opposite to R1."""
+        return azimuthal_gap_deg(self.fitting.trains.routes.azimuth_deg[self.fitting.scatter.used])
+
+    @property
+    def earth_strain(self) -> float:
+        """The largest change that the fit made to the Earth model, in standard deviations."""
+        return float(np.abs(self.source.earth_errors / list(EARTH_DOUBTS.values())).max())
+
+    @cached_property
+    def family(self) -> Family:
+        depth_km, (low, high) = self.posterior.depth_km, self.interval_km
+        likely = (depth_km >= low) & (depth_km <= high)
+        likely[self.index] = True
+        wave = self.fitting.trains.routes.wave[self.fitting.scatter.used].min()
+        excitation = self.fitting.problem.excitation[self.index, wave]
+        return family_of(
+            self.source.elements_nm,
+            self.scan.misfit,
+            likely,
+            self.posterior.temperature,
+            excitation,
+            self.polarities,
+        )
+
+    @cached_property
+    def paper(self) -> TwoStep | None:
+        return two_step(self.fitting.problem, self.source, self.fitting.observed, self.weight)

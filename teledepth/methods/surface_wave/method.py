@@ -1,0 +1,57 @@
+"""The surface-wave method behind the common interface. The solver is imported when needed."""
+
+from collections.abc import Sequence
+
+from teledepth.earth.imported import EarthKind
+from teledepth.methods.inputs import Channel, Inputs, Quake
+from teledepth.methods.interface import Method, Window
+from teledepth.methods.results import Solution
+from teledepth.methods.surface_wave.selection import choose_sensors, sensor_window
+from teledepth.methods.surface_wave.settings import LOCAL, SurfaceWaveSettings
+
+_CATALOG_DOUBT_KM = 50.0
+
+
+class SurfaceWave(Method[SurfaceWaveSettings]):
+    """Centroid depth, mechanism, moment and rupture from spectra at 150-300 s."""
+
+    name = "surface_wave"
+    version = 1
+    settings_type = SurfaceWaveSettings
+    uses_polarities = True
+
+    def uses_earth(self, kind: EarthKind, name: str) -> bool:
+        settings = self.settings
+        if kind == "card":
+            return name in (settings.propagation_model, settings.q_model, settings.excitation_model)
+        if kind == "q_table":
+            return name == settings.q_model
+        if kind == "phase_map":
+            return settings.path_corrections in ("auto", "maps")
+        return settings.excitation_model == LOCAL or settings.path_corrections in (
+            "auto",
+            "computed",
+        )
+
+    def declines(self, quake: Quake) -> str | None:
+        least = self.settings.min_magnitude
+        if quake.magnitude is not None and quake.magnitude < least:
+            return f"below magnitude {least:g}: too small to excite mantle waves above the noise"
+        depths_km = [quake.depth_km, quake.centroid.depth_km if quake.centroid else None]
+        known_km = [depth_km for depth_km in depths_km if depth_km is not None]
+        if known_km and min(known_km) > self.settings.max_depth_km + _CATALOG_DOUBT_KM:
+            return f"deeper than {self.settings.max_depth_km:g} km, where overtones drown the fundamental mode"
+        return None
+
+    def windows(self, quake: Quake, channels: Sequence[Channel]) -> list[Window | str | None]:
+        sensors, refusals = choose_sensors(quake, channels, self.settings)
+        wanted: list[Window | str | None] = [refusals.get(i) for i in range(len(channels))]
+        for sensor in sensors:
+            for index in sensor.channels:
+                wanted[index] = sensor_window(quake, channels[index], sensor.wave, self.settings)
+        return wanted
+
+    def solve(self, inputs: Inputs) -> Solution:
+        from teledepth.methods.surface_wave.solver import solve
+
+        return solve(inputs, self.settings)

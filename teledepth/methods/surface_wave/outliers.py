@@ -1,0 +1,66 @@
+"""Trains that are noise, and sensors whose sign or gain is wrong."""
+
+import numpy as np
+
+from teledepth.earth.arrays import ComplexArray, FloatArray
+from teledepth.earth.mantle_waves import WAVES
+from teledepth.methods.surface_wave.routes import Routes
+
+_LEAST_SIGNAL_TO_NOISE = 1.5
+_LEAST_PROMINENCE = 3.5  # noise alone gives about 2
+_WRONG_GAIN = 2.5
+_SCATTERED = 0.15  # of the amplitude averaged over azimuth: near a node, gain cannot be judged
+_SURE = 3.0  # standard deviations
+
+
+def absent_waves(routes: Routes, prominence: FloatArray) -> dict[int, str]:
+    """Every train of a wave that not even the best quarter of its records show."""
+    refusals: dict[int, str] = {}
+    for wave in np.unique(routes.wave):
+        own = routes.wave == wave
+        first = own & (routes.orbit == routes.orbit[own].min())
+        if np.percentile(prominence[first], 75) < _LEAST_PROMINENCE:
+            reason = (
+                f"no {WAVES[wave].title()} waves stand above the noise, here or at most stations"
+            )
+            refusals |= dict.fromkeys(np.flatnonzero(own).tolist(), reason)
+    return refusals
+
+
+def bad_trains(
+    routes: Routes,
+    observed: ComplexArray,
+    predicted: ComplexArray,
+    typical: FloatArray,
+    noise: FloatArray,
+) -> dict[int, str]:
+    """The reason to refuse each train that has one. Spectra are (train, period).
+
+    Noise is judged against the amplitude averaged over azimuth, so a quiet record on a node stays.
+    """
+    noisy = np.max(typical**2 / noise, axis=1) < _LEAST_SIGNAL_TO_NOISE**2
+    refusals = dict.fromkeys(np.flatnonzero(noisy).tolist(), "too noisy at these periods")
+    weight = 1 / (noise + (_SCATTERED * typical) ** 2)
+
+    def by_sensor(values: FloatArray) -> FloatArray:
+        return np.bincount(routes.sensor, np.mean(weight * values, axis=1))[routes.sensor].astype(
+            float
+        )
+
+    expected = by_sensor(np.abs(predicted) ** 2)
+    gain = by_sensor((observed * predicted.conj()).real) / expected
+    size = np.sqrt(by_sensor(np.abs(observed) ** 2) / expected)
+    coherent = np.abs(gain) > 0.6 * size
+    sure = np.abs(gain - 1) * np.sqrt(expected) > _SURE
+    for train in np.flatnonzero(
+        sure | ((np.abs(gain) > 2 * _WRONG_GAIN) & (np.abs(gain) > 0.9 * size) & noisy)
+    ).tolist():
+        if coherent[train] and gain[train] < 0:
+            refusals[train] = "reversed polarity"
+        elif size[train] < 1 / _WRONG_GAIN or (coherent[train] and gain[train] > _WRONG_GAIN):
+            refusals[train] = (
+                f"wrong gain: {size[train]:.2g} times the amplitude that the others imply"
+            )
+        elif gain[train] < 1 / _WRONG_GAIN or not coherent[train]:
+            refusals.setdefault(train, "the waveform does not match the other stations'")
+    return refusals

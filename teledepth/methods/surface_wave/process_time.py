@@ -1,0 +1,45 @@
+"""The source process time, measured without an Earth model (Nakanishi & Kanamori 1984)."""
+
+import numpy as np
+
+from teledepth.earth.arrays import BoolArray, ComplexArray, FloatArray
+from teledepth.earth.mechanism import scaling_half_duration_s
+from teledepth.methods.surface_wave.routes import Routes
+
+_SHORTEST_PERIOD_S = 200.0
+_NODAL = 0.4  # of the amplitude averaged over azimuth
+# The paper's two slow earthquakes lasted 3.3 and 3.5 times the usual, and its others 2.7 at most.
+_SLOW_RATIO, _SLOW_EXCESS_S = 3.0, 20.0
+
+
+def great_circle_times_s(
+    routes: Routes,
+    spectra: ComplexArray,
+    typical: FloatArray,
+    frequency_hz: FloatArray,
+    used: BoolArray,
+    expected_s: float,
+) -> dict[int, float]:
+    """The process time at each sensor that has R1, R2 and R3, none of them nodal.
+
+    R3 less R1 is one lap, and so is R1 plus R2, but for twice the source's delay. Path, place and
+    mechanism all cancel. Of the answers a period apart, that nearest `expected_s` is taken.
+    """
+    long = frequency_hz <= max(1 / _SHORTEST_PERIOD_S, frequency_hz.min())
+    omega = 2 * np.pi * frequency_hz[long]
+    strong = np.mean(np.abs(spectra) / typical, axis=1) > _NODAL
+    fit = used & strong & (routes.wave == 0)
+    times_s = {}
+    for sensor in np.unique(routes.sensor[fit]).tolist():
+        own = fit & (routes.sensor == sensor)
+        if routes.orbit[own].tolist() == [1, 2, 3]:
+            first, second, third = np.exp(1j * np.angle(spectra[own][:, long]))
+            late = np.angle(first**2 * second * third.conj() * np.exp(1j * omega * expected_s))
+            times_s[sensor] = expected_s - float(np.mean(late / omega))
+    return times_s
+
+
+def is_slow(duration_s: float, moment_nm: float) -> bool:
+    """Whether a source lasted far longer than is usual for its moment."""
+    usual_s = 2 * scaling_half_duration_s(moment_nm)
+    return duration_s > max(_SLOW_RATIO * usual_s, usual_s + _SLOW_EXCESS_S)

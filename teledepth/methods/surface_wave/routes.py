@@ -1,0 +1,78 @@
+"""The geometry of wave trains, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from teledepth.earth.arrays import BoolArray, FloatArray, IntArray
+from teledepth.earth.geodesy import arc
+from teledepth.earth.mantle_waves import WAVES, Wave
+from teledepth.methods.inputs import Channel, Quake
+from teledepth.methods.surface_wave.selection import travelled_deg
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """For each train: its sensor, its wave (0 Rayleigh, 1 Love) and which passage it is.
+
+    `azimuth_deg` is the direction in which it leaves the source, and `heading_deg` that in which
+    it passes the station.
+    """
+
+    sensor: IntArray
+    wave: IntArray
+    orbit: IntArray
+    travelled_rad: FloatArray
+    azimuth_deg: FloatArray
+    heading_deg: FloatArray
+
+    @classmethod
+    def to(
+        cls, place: tuple[float, float], sensors: Sequence[tuple[Wave, Channel]], orbits: int
+    ) -> "Routes":
+        """Every passage up to `orbits`, by sensor and then by passage."""
+        rows = []
+        for index, (wave, channel) in enumerate(sensors):
+            distance, azimuth, back = map(float, arc(*place, channel.latitude, channel.longitude))
+            for orbit in range(1, orbits + 1):
+                turn = 0 if orbit % 2 else 180
+                path_rad = np.radians(travelled_deg(distance, orbit))
+                rows.append(
+                    (
+                        index,
+                        WAVES.index(wave),
+                        orbit,
+                        path_rad,
+                        (azimuth + turn) % 360,
+                        (back + 180 + turn) % 360,
+                    )
+                )
+        columns = np.array(rows).reshape(-1, 6).T
+        return cls(*columns[:3].astype(np.intp), *columns[3:])
+
+    def __len__(self) -> int:
+        return len(self.sensor)
+
+    def __getitem__(self, which: BoolArray | IntArray) -> "Routes":
+        return Routes(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    @property
+    def names(self) -> list[str]:
+        """R1, G2 and so on."""
+        return [f"{'RG'[wave]}{orbit}" for wave, orbit in zip(self.wave, self.orbit, strict=True)]
+
+    @property
+    def sense(self) -> FloatArray:
+        """-1 for a Love wave on the major arc, whose right is the minor arc's left; else 1."""
+        return np.where((self.wave == 1) & (self.orbit % 2 == 0), -1.0, 1.0)
+
+    @property
+    def station_azimuth_deg(self) -> FloatArray:
+        return (self.azimuth_deg + 180.0 * (self.orbit - 1)) % 360
+
+
+def reference_place(quake: Quake) -> tuple[float, float]:
+    """Where paths are measured from. The centroid's offset from here is solved for."""
+    point = quake.centroid or quake
+    return point.latitude, point.longitude

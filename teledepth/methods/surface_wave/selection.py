@@ -1,0 +1,113 @@
+"""Which channels are wanted, and when each wave train passes them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from teledepth.earth.geodesy import KM_PER_DEG
+from teledepth.earth.mantle_waves import Wave
+from teledepth.methods.inputs import Channel, Quake
+from teledepth.methods.interface import Window
+from teledepth.methods.surface_wave.settings import SurfaceWaveSettings
+
+_GROUP_KM_S: dict[Wave, tuple[float, float]] = {"rayleigh": (3.8, 3.55), "love": (4.45, 4.35)}
+_BEFORE_S, _AFTER_S = 200.0, 280.0
+_EARLIEST_S, _SPARE_S = -600.0, 500.0
+_MIN_RATE_HZ = 0.04
+_THIRD_ORBIT_MAGNITUDE = 6.5
+# SEED band codes, from the fewest samples that serve. The rest are short-period sensors.
+_BANDS = "LVMBHCF"
+_SQUARE_WITHIN_DEG = 30.0
+
+
+class Sensor(NamedTuple):
+    """The places, in a list of channels, of a vertical or of a pair of horizontals."""
+
+    wave: Wave
+    channels: tuple[int, ...]
+
+
+def travelled_deg(distance_deg: float, orbit: int) -> float:
+    """How far R1 or G1, R2 or G2 and so on have come."""
+    return 360 * (orbit // 2) + (distance_deg if orbit % 2 else -distance_deg)
+
+
+def train_window(wave: Wave, distance_deg: float, orbit: int) -> Window:
+    """What a record must hold for one train to be measured."""
+    fastest, slowest = _GROUP_KM_S[wave]
+    path_km = KM_PER_DEG * travelled_deg(distance_deg, orbit)
+    return Window(path_km / fastest - _BEFORE_S, path_km / slowest + _AFTER_S)
+
+
+def last_orbit(quake: Quake, settings: SurfaceWaveSettings) -> int:
+    small = quake.magnitude is not None and quake.magnitude < _THIRD_ORBIT_MAGNITUDE
+    return min(settings.orbits, 2) if small else settings.orbits
+
+
+def sensor_window(
+    quake: Quake, channel: Channel, wave: Wave, settings: SurfaceWaveSettings
+) -> Window:
+    """Every train, and enough on each side to measure the noise."""
+    last = train_window(wave, channel.distance_deg(quake), last_orbit(quake, settings))
+    return Window(_EARLIEST_S, last.end_s + _SPARE_S)
+
+
+def choose_sensors(
+    quake: Quake, channels: Sequence[Channel], settings: SurfaceWaveSettings
+) -> tuple[list[Sensor], dict[int, str]]:
+    """One sensor for each station and wave, and why each other channel of use is refused."""
+    refusals: dict[int, str] = {}
+    groups: dict[tuple[str, Wave], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, channel in enumerate(channels):
+        wave: Wave = "rayleigh" if channel.is_vertical else "love"
+        if settings.waves not in ("both", wave):
+            continue
+        if reason := _unfit(quake, channel, settings):
+            refusals[index] = reason
+        else:
+            groups[channel.station, wave][channel.sensor].append(index)
+    sensors = []
+    for (_, wave), by_sensor in sorted(groups.items()):
+        chosen = None
+        for name in sorted(by_sensor, key=_preference):
+            own = sorted(by_sensor[name], key=lambda index: channels[index].seed_id)
+            whole = tuple(own[:1]) if wave == "rayleigh" else _square_pair(channels, own)
+            if whole and chosen is None:
+                chosen = Sensor(wave, whole)
+                sensors.append(chosen)
+            reason = (
+                "another sensor of this station is used"
+                if whole
+                else "no second horizontal at right angles to it"
+            )
+            refusals |= {i: reason for i in own if chosen is None or i not in chosen.channels}
+    return sensors, refusals
+
+
+def _unfit(quake: Quake, channel: Channel, settings: SurfaceWaveSettings) -> str | None:
+    code = channel.seed_id.rsplit(".", 1)[-1]
+    if len(code) == 3 and (code[0] in "ESDGP" or code[1] in "NDP"):
+        return "not a broadband or long-period seismometer"
+    if channel.sample_rate_hz < _MIN_RATE_HZ:
+        return f"fewer than {_MIN_RATE_HZ:g} samples a second"
+    if not channel.is_vertical and abs(channel.dip_deg) > 5:
+        return "neither vertical nor horizontal"
+    near, far = settings.min_distance_deg, settings.max_distance_deg
+    if not near <= channel.distance_deg(quake) <= far:
+        return f"outside {near:g}-{far:g} degrees"
+    return None
+
+
+def _preference(sensor: str) -> tuple[bool, str, int]:
+    """A high-gain seismometer; the lowest location code, which is a station's main sensor."""
+    location, code = sensor.split(".")[-2:]
+    return code[1:2] != "H", location or "00", _BANDS.find(code[:1]) % (len(_BANDS) + 1)
+
+
+def _square_pair(channels: Sequence[Channel], own: list[int]) -> tuple[int, ...]:
+    for place, first in enumerate(own):
+        for second in own[place + 1 :]:
+            apart_deg = (channels[first].azimuth_deg - channels[second].azimuth_deg) % 180
+            if abs(apart_deg - 90) <= _SQUARE_WITHIN_DEG:
+                return first, second
+    return ()

@@ -1,0 +1,158 @@
+"""From an earthquake's records to its solution."""
+
+from typing import NoReturn
+
+import numpy as np
+
+from teledepth.earth.arrays import FloatArray
+from teledepth.earth.deviatoric import to_elements
+from teledepth.earth.mechanism import Plane, nodal_planes
+from teledepth.methods.inputs import Inputs, Quake
+from teledepth.methods.results import Curve, Skipped, Solution, SourceEstimate
+from teledepth.methods.surface_wave import constraint
+from teledepth.methods.surface_wave.accounts import Accounts
+from teledepth.methods.surface_wave.analysis import Analysis
+from teledepth.methods.surface_wave.details import details_of, plain
+from teledepth.methods.surface_wave.fitting import Fitting, TooFewStations
+from teledepth.methods.surface_wave.grading import flags_of, quality_of
+from teledepth.methods.surface_wave.inversion import Problem
+from teledepth.methods.surface_wave.medium import Medium
+from teledepth.methods.surface_wave.polarities import as_constraint, read_polarities
+from teledepth.methods.surface_wave.posterior import posterior
+from teledepth.methods.surface_wave.process_time import great_circle_times_s
+from teledepth.methods.surface_wave.routes import reference_place
+from teledepth.methods.surface_wave.rupture_prior import epicentre_offset_km
+from teledepth.methods.surface_wave.selection import choose_sensors
+from teledepth.methods.surface_wave.settings import SurfaceWaveSettings
+from teledepth.methods.surface_wave.spectra import Band
+from teledepth.methods.surface_wave.trains import Trains, all_passages, cut_trains
+from teledepth.methods.surface_wave.two_step import TwoStep
+
+_MOST_RESIDUAL = 0.85
+
+
+def solve(inputs: Inputs, settings: SurfaceWaveSettings) -> Solution:
+    quake, place, band = inputs.quake, reference_place(inputs.quake), Band(settings.periods_s)
+    sensors, refusals = choose_sensors(
+        quake, [record.channel for record in inputs.records], settings
+    )
+    accounts = Accounts(inputs, sensors, refusals)
+    cuts, refusals = cut_trains(inputs, sensors, place, band, settings)
+    accounts.refuse_sensors(refusals)
+    if accounts.n_stations() < settings.min_stations:
+        _skip_for_stations(accounts, settings)
+    try:
+        medium = Medium(inputs.earth, settings, place)
+    except Skipped as missing:
+        raise Skipped(missing.reason, accounts.unsolved()) from None
+    trains = Trains(cuts, all_passages(inputs, sensors, place), medium, band)
+    readings, unplaced = read_polarities(inputs) if settings.use_polarities else ([], [])
+    polarities, depth_km = as_constraint(readings), _trial_depths_km(medium.surface_km, settings)
+    prior = constraint.Prior(_catalog_orientation(quake, settings), polarities)
+    excitation = medium.excitation(band.frequency_hz, depth_km)
+    problem = Problem(
+        trains.forward, depth_km, excitation, prior, epicentre_offset_km(quake, place)
+    )
+    try:
+        fitting = Fitting(trains, problem, settings.min_stations)
+        fits = fitting.run(None if settings.source_model == "auto" else settings.source_model)
+    except TooFewStations as error:
+        accounts.refuse_trains(trains.routes, error.refusals)
+        _skip_for_stations(accounts, settings)
+    accounts.refuse_trains(trains.routes, fitting.refusals)
+    stations = trains.routes.station_azimuth_deg, fitting.scatter.used
+    found = Analysis(fitting, posterior(fits, *stations), polarities)
+    if found.residual > _MOST_RESIDUAL and found.scan.model not in ("step", "delay"):
+        raise Skipped(
+            f"no one source explains the spectra: the misfit is {found.residual:.0%} of their amplitude",
+            accounts.unsolved(),
+        )
+    plane = found.family.polarity_plane()
+    if settings.fixed_strike_deg is not None and settings.fixed_dip_deg is not None:
+        plane = Plane(settings.fixed_strike_deg, settings.fixed_dip_deg, 0.0)
+    if settings.mechanism != "constrained":
+        chosen = _constraint(settings, plane, accounts)
+        found = Analysis(
+            fitting, posterior([fitting.under(chosen, fit) for fit in fits], *stations), polarities
+        )
+    times_s = great_circle_times_s(
+        trains.routes,
+        fitting.observed,
+        found.typical,
+        band.frequency_hz,
+        fitting.scatter.used,
+        found.duration_s,
+    )
+    flags, paper = flags_of(found, quake), found.paper
+    return Solution(
+        found.depth_km,
+        *found.interval_km,
+        quality=quality_of(found, flags),
+        n_stations=found.n_stations,
+        curves=_curves(found, paper),
+        flags=flags,
+        paper_low_km=round(paper.low_km, 1) if paper else None,
+        paper_high_km=round(paper.high_km, 1) if paper else None,
+        candidates=tuple(found.peaks),
+        records=accounts.solved(found, times_s),
+        source=_source(found),
+        details=details_of(found, plane, readings, unplaced, list(times_s.values())),
+    )
+
+
+def _skip_for_stations(accounts: Accounts, settings: SurfaceWaveSettings) -> NoReturn:
+    reason = f"too few stations with usable mantle waves: {accounts.n_stations()}, and {settings.min_stations} are needed"
+    if commonest := accounts.commonest_reason():
+        reason += f" (most often: {commonest})"
+    raise Skipped(reason, accounts.unsolved())
+
+
+def _trial_depths_km(surface_km: float, settings: SurfaceWaveSettings) -> FloatArray:
+    """From just under the ground or the sea floor, and the same whatever the catalog says."""
+    grid = np.concatenate([np.arange(-8.0, 40), np.arange(40.0, 100, 2), np.arange(100.0, 701, 5)])
+    return grid[(grid >= surface_km + 1) & (grid <= settings.max_depth_km)]
+
+
+def _catalog_orientation(quake: Quake, settings: SurfaceWaveSettings) -> FloatArray | None:
+    if quake.centroid is None or not settings.use_catalog_mechanism:
+        return None
+    elements = to_elements(quake.centroid.tensor_nm)
+    return elements / np.linalg.norm(elements) if elements.any() else None
+
+
+def _constraint(
+    settings: SurfaceWaveSettings, plane: Plane | None, accounts: Accounts
+) -> constraint.Constraint:
+    if settings.mechanism == "double_couple":
+        return constraint.Prior(exact=True)
+    if settings.mechanism != "fixed_plane":
+        return constraint.FREE_TENSOR if settings.mechanism == "tensor" else constraint.NO_DIP_SLIP
+    if plane is None:
+        raise Skipped(
+            "no P polarity to fix a nodal plane by, and the settings give none", accounts.unsolved()
+        )
+    return constraint.fixed_plane(plane.strike, plane.dip)
+
+
+def _curves(found: Analysis, paper: TwoStep | None) -> dict[str, Curve]:
+    cost = found.scan.cost
+    values = {
+        "misfit": ((cost - cost.min()) / found.posterior.temperature).round(3),
+        "probability": found.posterior.density.round(12),
+    }
+    if paper:
+        values |= {"two_step_rms": paper.rms, "t_statistic": paper.t}
+    depth_km = tuple(found.posterior.depth_km.tolist())
+    return {name: Curve(depth_km, tuple(plain(curve, 5))) for name, curve in values.items()}
+
+
+def _source(found: Analysis) -> SourceEstimate:
+    rupture, plane = found.source.rupture, nodal_planes(found.tensor_nm)[0]
+    azimuth_deg = rupture.azimuth_deg % (180 if found.source.bilateral else 360)
+    return SourceEstimate(
+        round(found.mw, 2),
+        *(round(angle, 1) for angle in plane),
+        duration_s=round(found.duration_s, 1) if found.duration_s > 0 else None,
+        rupture_azimuth=round(azimuth_deg, 1) if found.is_fault else None,
+        rupture_length_km=round(rupture.length_km, 1) if found.is_fault else None,
+    )

@@ -1,0 +1,155 @@
+"""The wave trains that an earthquake's records hold, measured."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from teledepth.earth.arrays import ComplexArray, FloatArray
+from teledepth.methods.inputs import Inputs, Record
+from teledepth.methods.screening import Refused
+from teledepth.methods.surface_wave.forward import Forward, Source
+from teledepth.methods.surface_wave.medium import Medium
+from teledepth.methods.surface_wave.routes import Routes
+from teledepth.methods.surface_wave.selection import Sensor, last_orbit, train_window
+from teledepth.methods.surface_wave.settings import SurfaceWaveSettings
+from teledepth.methods.surface_wave.spectra import TIME_S, Band
+from teledepth.methods.weights import coverage_weights
+
+_NOISE_LAGS_S = (-1500.0, -950.0, 950.0, 1500.0)
+_NOISE_HALF_S = 350.0
+_ORBITS_PREDICTED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """One train's stretch of record: its displacement spectrum, upward or transverse."""
+
+    station: str
+    sensor: int
+    orbit: int
+    displacement: ComplexArray
+    response: ComplexArray
+    span_s: tuple[float, float]
+    arrival_s: float
+
+
+def cut_trains(
+    inputs: Inputs,
+    sensors: Sequence[Sensor],
+    place: tuple[float, float],
+    band: Band,
+    settings: SurfaceWaveSettings,
+) -> tuple[list[Cut], dict[int, str]]:
+    """Every train that is whole and sound, and for each sensor without one, why."""
+    first = Routes.to(place, [(s.wave, inputs.records[s.channels[0]].channel) for s in sensors], 1)
+    cuts, refusals = [], {}
+    for index, sensor in enumerate(sensors):
+        records = [inputs.records[channel] for channel in sensor.channels]
+        shares = _shares(records, float(first.heading_deg[index]))
+        response, reasons = records[0].response.at(band.fine_hz), []
+        orbits = range(1, last_orbit(inputs.quake, settings) + 1)
+        for orbit in orbits:
+            window = train_window(sensor.wave, records[0].channel.distance_deg(inputs.quake), orbit)
+            try:
+                spectra, span_s = band.displacement(records, window)
+            except Refused as refusal:
+                reasons.append(str(refusal))
+                continue
+            cuts.append(
+                Cut(
+                    records[0].channel.station,
+                    index,
+                    orbit,
+                    shares @ spectra,
+                    response,
+                    span_s,
+                    (window.start_s + window.end_s) / 2,
+                )
+            )
+        if len(reasons) == len(orbits):
+            refusals[index] = reasons[0] + (
+                " (one of the two horizontals)" if len(records) > 1 else ""
+            )
+    return cuts, refusals
+
+
+def _shares(records: Sequence[Record], heading_deg: float) -> FloatArray:
+    """What to take of each channel for motion up, or to the right of `heading_deg`."""
+    if len(records) == 1:
+        return np.array([-np.sign(records[0].channel.dip_deg)])
+    angle = np.radians([record.channel.azimuth_deg - heading_deg for record in records])
+    return np.asarray(np.linalg.inv(np.column_stack([np.cos(angle), np.sin(angle)]))[1])
+
+
+class Trains:
+    """Source spectra as (train, period), with their geometry and the means to predict them."""
+
+    def __init__(self, cuts: Sequence[Cut], passages: Routes, medium: Medium, band: Band) -> None:
+        """`passages` are those of `all_passages`, measured or not: any may stray into a window."""
+        self.band, self.station = band, np.array([cut.station for cut in cuts])
+        self._own = np.array([cut.sensor * _ORBITS_PREDICTED + cut.orbit - 1 for cut in cuts])
+        self.routes = passages[self._own]
+        self.forward = Forward(medium, self.routes, band.frequency_hz)
+        transfer = medium.transfer(passages, band.fine_hz)
+        near = np.isin(passages.sensor, self.routes.sensor) & (
+            passages.orbit <= self.routes.orbit.max() + 1
+        )
+        near &= passages.travelled_rad < TIME_S[-1] * 3.5 / 6371
+        self._fine, self._fine_transfer = (
+            Forward(medium, passages[near], band.fine_hz),
+            transfer[near],
+        )
+        self._same_sensor = (self.routes.sensor[:, None] == passages.sensor[near]).astype(float)
+        self._transfer = transfer[self._own]
+        self._response = np.array([cut.response for cut in cuts])
+        self._span_s = np.array([cut.span_s for cut in cuts])
+        self._arrival_s = np.array([cut.arrival_s for cut in cuts])
+        self._equalised = np.array([cut.displacement for cut in cuts]) / self._transfer
+        self.raw = band.measure(self._equalised)
+        self.coverage = np.ones(len(cuts))
+        """A weight for each train, less where others of its kind took much the same path."""
+        for name in set(self.routes.names):
+            own = np.array(self.routes.names) == name
+            self.coverage[own] = coverage_weights(
+                np.degrees(self.routes.travelled_rad[own]), self.routes.azimuth_deg[own]
+            )
+
+    def prominence(self) -> FloatArray:
+        """For each train, its power over that of the record beside it. No model enters."""
+        return np.asarray(np.mean(np.abs(self.raw) ** 2 / self._noise(self._equalised), axis=1))
+
+    def measured(self, source: Source) -> tuple[ComplexArray, FloatArray]:
+        """The spectra without the window's bias, and the power of their noise.
+
+        The seismograms of `source` are cut and measured as the records were. What that does to
+        them is taken from the data, and what they leave unexplained beside each train is noise.
+        """
+        arriving = self._same_sensor @ (self._fine.spectra(source) * self._fine_transfer)
+        synthetic = self.band.as_recorded(arriving, self._response, self._span_s) / self._transfer
+        residual = self._equalised - synthetic
+        return self.forward.spectra(source) + self.band.measure(residual), self._noise(residual)
+
+    def _noise(self, residual: ComplexArray) -> FloatArray:
+        centre_s = self._arrival_s + np.array(_NOISE_LAGS_S)[:, None]
+        held = (centre_s - _NOISE_HALF_S > self._span_s[:, 0]) & (
+            centre_s + _NOISE_HALF_S < self._span_s[:, 1]
+        )
+        power = np.array(
+            [np.abs(self.band.measure(residual, lag_s)) ** 2 for lag_s in _NOISE_LAGS_S]
+        )
+        # A train with no room beside it has only its own misfit to go by.
+        own = np.abs(self.band.measure(residual)) ** 2
+        count = held.sum(axis=0)[:, None]
+        mean = np.where(
+            count, np.sum(power * held[..., None], axis=0) / np.maximum(count, 1), own / 2
+        )
+        # So few windows give a ragged spectrum: smooth it about the shape that all trains share.
+        shape = np.median(mean / mean.mean(axis=1, keepdims=True), axis=0)
+        smoothing = np.abs(self.band.correlation) + 0.15
+        return np.asarray(shape * ((mean / shape) @ (smoothing / smoothing.sum(axis=0))))
+
+
+def all_passages(inputs: Inputs, sensors: Sequence[Sensor], place: tuple[float, float]) -> Routes:
+    where = [(sensor.wave, inputs.records[sensor.channels[0]].channel) for sensor in sensors]
+    return Routes.to(place, where, _ORBITS_PREDICTED)
