@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from teledepth.earth.arrays import FloatArray, IntArray
+from teledepth.earth.arrays import FloatArray
 from teledepth.methods.inputs import Record, Segment
 
-# A real signal touches its extreme once or twice. This many samples at the rail is clipping.
+# A crest, however finely sampled, has more samples just below its top than at it. A rail has not.
 _CLIPPED_SAMPLES = 4
-_RAIL_FRACTION = 1e-4
-# Below this swing, equal samples come from the size of one count, and not from a rail.
+_AT_RAIL, _BELOW_RAIL = 1e-4, 5e-3  # of the swing
+# Below this swing, equal samples come from the size of one count, and not from a fault.
 _COARSE_COUNTS = 2000
 _STUCK_FRACTION = 0.3
+# Equal samples for this long, with a jump at either end, are a gap that somebody filled.
+_FILLED_S, _FILLED_SAMPLES, _JUMP = 5.0, 6, 0.01
 
 
 class Refused(Exception):
@@ -27,7 +29,7 @@ def cut(record: Record, start_s: float, end_s: float, margin_s: float = 0.0) -> 
     spans = [(s.start_s, s.start_s + (len(s.counts) - 1) / rate_hz) for s in record.segments]
     for segment, (first_s, last_s) in zip(record.segments, spans, strict=True):
         if first_s <= start_s + slack_s and last_s >= end_s - slack_s:
-            _check(_between(segment, rate_hz, start_s, end_s))
+            _check(np.asarray(_between(segment, rate_hz, start_s, end_s).counts, float), rate_hz)
             wide = _between(segment, rate_hz, start_s - margin_s, end_s + margin_s)
             return (
                 wide if np.isfinite(wide.counts).all() else _between(wide, rate_hz, start_s, end_s)
@@ -45,26 +47,29 @@ def _between(segment: Segment, rate_hz: float, start_s: float, end_s: float) -> 
     )
 
 
-def _check(window: Segment) -> None:
-    counts = np.asarray(window.counts, dtype=float)
+def _check(counts: FloatArray, rate_hz: float) -> None:
     if not np.isfinite(counts).all():
         raise Refused("gap in the window (samples that are not numbers)")
-    low, high = counts.min(), counts.max()
-    if low == high:
+    swing = np.ptp(counts)
+    if swing == 0:
         raise Refused("dead channel")
-    if high - low < _COARSE_COUNTS and np.array_equal(counts, np.round(counts)):
+    if swing < _COARSE_COUNTS and np.array_equal(counts, np.round(counts)):
         return
-    changes = np.flatnonzero(np.diff(counts))
-    if np.diff(changes, prepend=-1, append=len(counts) - 1).max() > _STUCK_FRACTION * len(counts):
+    # A synthetic record without noise is still until its first arrival, and then starts gently.
+    start = int(np.argmax(np.abs(counts - counts[0]) > _AT_RAIL * swing))
+    gentle = abs(counts[start] - counts[0]) < 10 * _JUMP * swing and start < 0.9 * len(counts)
+    moving = counts[start:] if gentle else counts
+    steps = np.diff(moving)
+    changes = np.flatnonzero(steps)
+    runs = np.diff(changes, prepend=-1, append=len(steps))
+    if runs.max() > _STUCK_FRACTION * len(counts):
         raise Refused("dead channel for part of the window")
-    near = _RAIL_FRACTION * (high - low)
-    for at_rail in (counts >= high - near, counts <= low + near):
-        rail = np.flatnonzero(at_rail)
-        if len(rail) >= _CLIPPED_SAMPLES and _has_shoulders(counts, rail, near):
+    for from_rail in (counts.max() - moving, moving - counts.min()):
+        at_rail = np.count_nonzero(from_rail <= _AT_RAIL * swing)
+        below = np.count_nonzero(from_rail <= _BELOW_RAIL * swing) - at_rail
+        if at_rail >= _CLIPPED_SAMPLES and at_rail > 2 * below:
             raise Refused("clipped")
-
-
-def _has_shoulders(counts: FloatArray, rail: IntArray, near: float) -> bool:
-    """Whether the signal meets its extreme abruptly, as no finely sampled smooth crest does."""
-    beside = np.clip(np.concatenate([rail - 1, rail + 1]), 0, len(counts) - 1)
-    return bool(np.abs(counts[beside] - counts[rail[0]]).max() > 5 * near)
+    long = np.flatnonzero(runs >= max(_FILLED_SAMPLES, _FILLED_S * rate_hz))
+    jumps = np.pad(np.abs(steps[changes]), 1)
+    if (np.maximum(jumps[long], jumps[long + 1]) > _JUMP * swing).any():
+        raise Refused("gap in the window (filled with a constant)")
