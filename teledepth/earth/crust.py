@@ -55,9 +55,9 @@ class Layers:
 
     def with_water(self, water_km: float) -> "Layers":
         """The same solid layers, moved up or down to lie under this much sea."""
-        shift_km = water_km - self.surface_km
+        sea = self.layers[0] if self.water_km else SEA_WATER
+        shift_km = sea.top_km + water_km - self.surface_km
         solid = tuple(x._replace(top_km=x.top_km + shift_km) for x in self.solid)
-        sea = self.layers[0]._replace(top_km=0.0) if self.water_km else SEA_WATER
         return Layers((sea, *solid) if water_km > 0 else solid)
 
 

@@ -28,8 +28,9 @@ class Density:
         cls, depth_km: FloatArray, mass: FloatArray, error_km: FloatArray, top_km: float
     ) -> "Density":
         """Masses at some depths, each spread by its standard error, none above `top_km`."""
-        grid_km = np.arange(np.ceil(top_km / STEP_KM), depth_km.max() / STEP_KM + 1) * STEP_KM
         kept = mass > 1e-7 * mass.max()
+        bottom_km = (depth_km + 5 * error_km)[kept].max()
+        grid_km = np.arange(np.ceil(top_km / STEP_KM), bottom_km / STEP_KM) * STEP_KM
         bells = np.exp(-0.5 * ((grid_km - depth_km[kept, None]) / error_km[kept, None]) ** 2)
         return cls(grid_km, (mass[kept] / bells.sum(axis=1)) @ bells)
 

@@ -13,7 +13,14 @@ from teledepth.methods.results import Curve, Quality, Skipped, Solution
 from teledepth.settings import Section
 
 # These describe the earthquake or the model, so they hold whichever method raised them.
-_SHARED_FLAGS = frozenset({"directive_rupture", "no_crust_model", "large_rupture"})
+_SHARED_FLAGS = frozenset({"directive_rupture", "no_crust_model"})
+# A C with one of these flags is not merely vague: its model fails, and so does its probability.
+_UNSOUND = UNUSABLE | {
+    "earth_model_strained",
+    "incomplete_source_model",
+    "source_too_large",
+    "too_deep",
+}
 _LEAST_PROBABILITY = 1e-5
 
 
@@ -46,16 +53,15 @@ class Combined(Method[CombinedSettings]):
         pooled = pool(used, self.settings.slope_weight)
         density, leader = pooled.density, used[pooled.leader]
         flags = _flags(given, used, pooled)
+        depths_km = (density.best_km, *density.interval_km)
         if len(used) == 1:
             depths_km = (leader.depth_km, leader.depth_low_km, leader.depth_high_km)
-            quality = leader.quality
-        else:
-            depths_km, quality = (density.best_km, *density.interval_km), grade(density, flags)
+        earned = grade(density, flags - UNUSABLE) if _sound(given) else "C"
         probability = density.curve()
         misfit = 0.0 - np.log(np.maximum(probability.values, _LEAST_PROBABILITY))
         return Solution(
             *depths_km,
-            quality=max(quality, _best_allowed(used)),
+            quality=max(earned, _best_allowed(used, pooled.leader)),
             n_stations=_station_count(used),
             curves={
                 "misfit": Curve(probability.depth_km, tuple(np.round(misfit, 3).tolist())),
@@ -82,7 +88,9 @@ class Combined(Method[CombinedSettings]):
 
 def _sound(given: Mapping[str, Solution]) -> dict[str, Solution]:
     """Those whose probabilities mean something. What rules out the waveforms rules out slopes."""
-    ruled_out = {name for name, one in given.items() if not UNUSABLE.isdisjoint(one.flags)}
+    ruled_out = {
+        name for name, one in given.items() if one.quality == "C" and _UNSOUND & {*one.flags}
+    }
     if "deconvolution" in ruled_out:
         ruled_out.update(P_METHODS)
     return {name: solution for name, solution in given.items() if name not in ruled_out}
@@ -98,16 +106,16 @@ def _flags(given: Mapping[str, Solution], used: Mapping[str, Solution], pooled: 
     if pooled.dissenters:
         flags.add("methods_disagree")
     if not _sound(given):
-        flags.update(flag for one in given.values() for flag in one.flags if flag in UNUSABLE)
+        flags.update(flag for one in given.values() for flag in one.flags if flag in _UNSOUND)
     return flags
 
 
-def _best_allowed(used: Mapping[str, Solution]) -> Quality:
-    """Agreement can lift the best grade among the methods by one step; slopes alone make no A."""
-    grades = {solution.quality for solution in used.values()}
-    if grades == {"C"}:
-        return "B" if "surface_wave" in used and len(used) > 1 else "C"
-    return "B" if set(used) == {"spectral_slope"} else "A"
+def _best_allowed(used: Mapping[str, Solution], leader: str) -> Quality:
+    """Only an independent method can lift the leader's grade, by one step. Slopes make no A."""
+    quality = used[leader].quality
+    if "surface_wave" in used and len(used) > 1:
+        quality = "B" if quality == "C" else "A" if leader == "deconvolution" else quality
+    return max(quality, "B") if leader == "spectral_slope" else quality
 
 
 def _station_count(used: Mapping[str, Solution]) -> int:

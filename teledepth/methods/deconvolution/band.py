@@ -16,8 +16,8 @@ from teledepth.methods.deconvolution.time_function import Triangles, shortest_sp
 from teledepth.methods.p_waves.alignment import align
 from teledepth.methods.p_waves.greens import radiated, triangle
 from teledepth.methods.p_waves.mechanisms import DEVIATORIC
-from teledepth.methods.p_waves.ruptures import LineSources, Rupture, points
-from teledepth.methods.p_waves.scene import Scene, thinned
+from teledepth.methods.p_waves.ruptures import LineSources, Rupture, points, thinned
+from teledepth.methods.p_waves.scene import Scene
 from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, Waveforms, weighted
 
 _LEAD_S, _LENGTH_S = 25.0, 90.0  # of the window, before and after the onset

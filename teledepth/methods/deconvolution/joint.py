@@ -8,13 +8,16 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from teledepth.earth.arrays import ComplexArray, FloatArray
+from teledepth.earth.arrays import ComplexArray, FloatArray, IntArray
 from teledepth.earth.layered import Spectra, delayed
 from teledepth.methods.deconvolution.time_function import Triangles
 from teledepth.methods.p_waves.greens import radiated
 from teledepth.methods.p_waves.mechanisms import Mechanism
 from teledepth.methods.p_waves.waveforms import Waveforms
+
+_Singles = NDArray[np.float32]
 
 _LAG_STEP_S, _LAG_ERROR_S = 0.2, 2.5
 _GAIN_ERROR = 0.3  # of its logarithm, with the tails of Student's t for three degrees of freedom
@@ -46,7 +49,7 @@ class JointFit:
 
 
 class _Stations(NamedTuple):
-    lag: np.ndarray  # index into the lags tried
+    lag: IntArray  # index into the lags tried
     gain: FloatArray
     residual: FloatArray
     gain_variance: FloatArray
@@ -117,7 +120,7 @@ class JointSolver:
         )
 
     def _stations(
-        self, green_power: np.ndarray, cross: Spectra, source: Spectra, before: FloatArray
+        self, green_power: _Singles, cross: Spectra, source: Spectra, before: FloatArray
     ) -> _Stations:
         """Each station's best lag and gain, drawn towards none as far as its fit is poor."""
         energy = (green_power @ (np.abs(source) ** 2)[..., None])[..., 0].astype(float) + 1e-30
@@ -165,5 +168,5 @@ class JointSolver:
         return self._mechanism.step(vectors, curvature, descent)
 
 
-def _over_stations(weight: FloatArray, values: np.ndarray) -> FloatArray:
+def _over_stations(weight: FloatArray, values: _Singles) -> FloatArray:
     return np.asarray((weight.astype(np.float32)[:, None] @ values)[:, 0], dtype=float)

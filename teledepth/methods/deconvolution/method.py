@@ -21,11 +21,11 @@ from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
 from teledepth.methods.p_waves.evidence import directivity
 from teledepth.methods.p_waves.method import PMethod
-from teledepth.methods.p_waves.reporting import common_details, common_flags, curve, rounded
+from teledepth.methods.p_waves.reporting import common_details, common_flags, rounded
 from teledepth.methods.p_waves.scene import Scene, set_scene
 from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, weighted
 from teledepth.methods.probability import Density
-from teledepth.methods.results import Curve, Solution
+from teledepth.methods.results import Solution
 
 _POOR_RESIDUAL = 0.5  # at long periods
 # A large earthquake's short periods come from patches, and say little of its centroid.
@@ -68,9 +68,9 @@ class Deconvolution(PMethod[DeconvolutionSettings]):
             source = replace(
                 source, rupture_azimuth=directed.azimuth_deg, rupture_length_km=directed.length_km
             )
-        curves = {"misfit": _least_residual(long_period), "probability": density.curve()}
+        curves = {"misfit": long_period.misfit, "probability": density.curve()}
         if widest is not long_period:
-            curves["misfit_broadband"] = _least_residual(widest)
+            curves["misfit_broadband"] = widest.misfit
         return Solution(
             density.best_km,
             *density.interval_km,
@@ -111,21 +111,6 @@ class Deconvolution(PMethod[DeconvolutionSettings]):
             sources = moved(sources, sources.layers, scene.depth_km[kept], band)
             scans.append(scan(band, sources, settings.water_search_km))
         return span, scans
-
-
-def _least_residual(found: Scan) -> Curve:
-    """At each centroid depth, over the oceans and ruptures tried there."""
-    depth_km = found.by_water[0].sources.depth_km
-    least = np.full(len(depth_km), np.inf)
-    for trials in filter(None, (*found.by_water, found.finite)):
-        centroid_km = np.array([rupture.centroid_km for rupture in trials.ruptures])
-        known_km, at = np.unique(centroid_km, return_inverse=True)
-        residual = np.full(len(known_km), np.inf)
-        np.minimum.at(residual, at, trials.fit.residual)
-        tried = np.abs(depth_km[:, None] - known_km).min(axis=1) <= STEP_KM
-        tried &= (depth_km >= known_km[0]) & (depth_km <= known_km[-1])
-        least[tried] = np.minimum(least, np.interp(depth_km, known_km, residual))[tried]
-    return curve(depth_km, least)
 
 
 def _water_search(found: Scan) -> list[dict[str, Any]]:

@@ -6,35 +6,26 @@ from functools import cached_property
 import numpy as np
 
 from teledepth.earth.arrays import FloatArray
-from teledepth.earth.crust import SEA_WATER, Layer, Layers
+from teledepth.earth.crust import Layers
 from teledepth.methods.deconvolution.band import Band
 from teledepth.methods.deconvolution.joint import JointFit
+from teledepth.methods.deconvolution.oceans import other_layers
 from teledepth.methods.p_waves.evidence import (
+    CLEARLY_BETTER,
     Masses,
+    best_about,
     depth_density,
     log_total,
     point_masses,
     rupture_masses,
 )
+from teledepth.methods.p_waves.reporting import least_misfit
 from teledepth.methods.p_waves.ruptures import LineSources, Rupture, points
-from teledepth.methods.p_waves.scene import Scene, trial_depths_km
+from teledepth.methods.p_waves.scene import trial_depths_km
 from teledepth.methods.probability import Density
+from teledepth.methods.results import Curve
 
 STEP_KM = 2.0
-_WATER_STEP_KM = 0.5
-# Ordinary oceanic crust (Seno & Honda 1990, table 2, C1), tried where there is no crust model.
-OCEAN = Layers(
-    (
-        SEA_WATER,
-        Layer(4.5, 2.0, 1.15, 1.9),
-        Layer(5.5, 4.7, 2.71, 2.4),
-        Layer(7.1, 6.6, 3.81, 2.8),
-        Layer(11.6, 8.1, 4.68, 3.3),
-    )
-)
-_OCEANS_KM, _OCEAN_PRIOR = (1.5, 2.5, 3.5, 4.5, 5.5), 0.02
-# Deeper than this an ocean changes little, and its echo could stand in for one from a thick crust.
-_OCEAN_MATTERS_KM = 50.0
 # The standard error that wrong layers add to a depth, once the fit is no better than is ordinary
 # for real records.
 _KNOWN_LAYERS_KM, _GUESSED_LAYERS_KM, _ORDINARY_RESIDUAL = 1.0, 5.5, 0.2
@@ -84,15 +75,17 @@ class Scan:
 
     def best_at(self, depth_km: float) -> tuple[Trials, int]:
         """The best point at a depth or, if it fits clearly better, the best rupture about it."""
+        point = best_about(self.likeliest.ruptures, self.likeliest.fit.cost, depth_km)
+        if self.finite:
+            line = best_about(self.finite.ruptures, self.finite.fit.cost, depth_km)
+            if self.finite.fit.cost[line] < self.likeliest.fit.cost[point] - CLEARLY_BETTER:
+                return self.finite, line
+        return self.likeliest, point
 
-        def best(trials: Trials, reach_km: float) -> tuple[float, Trials, int]:
-            apart_km = np.abs(np.array([r.centroid_km for r in trials.ruptures]) - depth_km)
-            cost = np.where(apart_km <= max(apart_km.min(), reach_km), trials.fit.cost, np.inf)
-            return float(cost.min()), trials, int(cost.argmin())
-
-        point = best(self.likeliest, 0)
-        line = best(self.finite, 2 * STEP_KM) if self.finite else point
-        return line[1:] if line[0] < point[0] - 2 else point[1:]
+    @property
+    def misfit(self) -> Curve:
+        tried = [(t.ruptures, t.fit.residual) for t in (*self.by_water, self.finite) if t]
+        return least_misfit(self.by_water[0].sources.depth_km, tried)
 
     def plausible_km(self) -> tuple[float, float]:
         return _plausible_km([t for t in (*self.by_water, self.finite) if t])
@@ -135,21 +128,6 @@ def scan(band: Band, sources: LineSources, water_search_km: float) -> Scan:
 
 def moved(sources: LineSources, layers: Layers, depth_km: FloatArray, band: Band) -> LineSources:
     return LineSources.of(layers, sources.paths, depth_km, band.frequency_hz, sources.speeds)
-
-
-def other_layers(scene: Scene, reach_km: float, shallowest_km: float) -> list[tuple[Layers, float]]:
-    """The other oceans to try, each with its prior against the model's own layers."""
-    layers = scene.sources.layers
-    if reach_km and scene.layers_from == "iasp91":
-        oceans_km = _OCEANS_KM if shallowest_km < _OCEAN_MATTERS_KM else ()
-        return [(OCEAN.with_water(water_km), _OCEAN_PRIOR) for water_km in oceans_km]
-    steps = int(reach_km / _WATER_STEP_KM) if layers.water_km else 0
-    changes_km = [step * _WATER_STEP_KM for step in range(-steps, steps + 1) if step]
-    return [
-        (layers.with_water(layers.water_km + change), float(np.exp(-((change / reach_km) ** 2))))
-        for change in changes_km
-        if layers.water_km + change > 0
-    ]
 
 
 def _points(band: Band, sources: LineSources, prior: float) -> Trials:

@@ -15,6 +15,8 @@ _OF_DEPTH = 0.03
 _OF_RUPTURE_LENGTH = 0.035
 # Before the data are seen, a large earthquake is as likely to look like a point as not.
 _PRIOR = {"point": 0.5, "horizontal": 0.25, "up": 0.125, "down": 0.125}
+CLEARLY_BETTER = 2.0
+"""A rupture is shown in place of a point only if it costs this much less."""
 # Earthquakes thin out with depth, about as 1 / (depth + this). It only ever breaks near ties.
 _THINNING_KM = 30.0
 # A rupture needs room, so its centroid is seldom nearer the ground than this share of its width.
@@ -86,3 +88,10 @@ def depth_density(
     mass = np.exp(log_mass - log_mass.max()) / (buried_km + _THINNING_KM)
     mass *= np.clip(buried_km / (_OF_RUPTURE_WIDTH * typical_width_km(mw)), 0.1, 1) ** 2
     return Density.smeared(depth_km, mass, np.sqrt(fixed + (_OF_DEPTH * buried_km) ** 2), top_km)
+
+
+def best_about(ruptures: Sequence[Rupture], cost: FloatArray, depth_km: float) -> int:
+    """The row of least cost among the nearest points, or among the ruptures a step or so away."""
+    apart_km = np.abs(np.array([rupture.centroid_km for rupture in ruptures]) - depth_km)
+    reach_km = max(apart_km.min(), 0.0 if ruptures[0].kind == "point" else 4.0)
+    return int(np.where(apart_km <= reach_km, cost, np.inf).argmin())

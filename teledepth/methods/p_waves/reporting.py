@@ -1,5 +1,6 @@
 """The flags and details that both P methods report alike."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from teledepth.earth.geodesy import azimuthal_gap_deg
 from teledepth.earth.mechanism import nodal_planes, rotation_angle_deg
 from teledepth.methods.grading import has_second_peak
 from teledepth.methods.p_waves.mechanisms import DEVIATORIC
+from teledepth.methods.p_waves.ruptures import Rupture
 from teledepth.methods.p_waves.scene import Scene
 from teledepth.methods.probability import Density
 from teledepth.methods.results import Curve
@@ -69,3 +71,18 @@ def rounded(values: ArrayLike, digits: int) -> Any:
 
 def curve(depth_km: FloatArray, values: FloatArray) -> Curve:
     return Curve(tuple(rounded(depth_km, 2)), tuple(rounded(values, 4)))
+
+
+def least_misfit(
+    depth_km: FloatArray, tried: Iterable[tuple[Sequence[Rupture], FloatArray]]
+) -> Curve:
+    """At each centroid depth, the least misfit of all the sets of sources tried about there."""
+    least = np.full(len(depth_km), np.inf)
+    for ruptures, misfit in tried:
+        known_km, at = np.unique([r.centroid_km for r in ruptures], return_inverse=True)
+        lowest = np.full(len(known_km), np.inf)
+        np.minimum.at(lowest, at, misfit)
+        near = np.abs(depth_km[:, None] - known_km).min(axis=1) <= 2.5
+        between = np.interp(depth_km, known_km, lowest, left=np.inf, right=np.inf)
+        least = np.where(near, np.minimum(least, between), least)
+    return curve(depth_km, least)

@@ -61,6 +61,11 @@ def plausible_lengths_km(mw: float) -> list[float]:
     return [float(length) for length in _LENGTHS_KM if length <= 2 * typical_length_km(mw)]
 
 
+def thinned(depth_km: FloatArray, step_km: float) -> FloatArray:
+    """Every so many of evenly spaced depths, to make about this step."""
+    return depth_km[:: max(round(step_km / (depth_km[1] - depth_km[0])), 1)]
+
+
 def points(depth_km: FloatArray) -> list[Rupture]:
     return [Rupture(depth) for depth in depth_km.tolist()]
 

@@ -11,7 +11,13 @@ from teledepth.earth.mechanism import moment_magnitude
 from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
 from teledepth.methods.p_waves.alignment import Alignment, align
-from teledepth.methods.p_waves.greens import direct_p, frequencies_hz, radiated
+from teledepth.methods.p_waves.first_fit import (
+    best_of_length,
+    corrected,
+    is_lone_p,
+    mechanism_scores,
+)
+from teledepth.methods.p_waves.greens import frequencies_hz
 from teledepth.methods.p_waves.mechanisms import Mechanism, given_mechanisms
 from teledepth.methods.p_waves.observations import Observations, observe
 from teledepth.methods.p_waves.ruptures import (
@@ -21,21 +27,18 @@ from teledepth.methods.p_waves.ruptures import (
     horizontal_ruptures,
     plausible_lengths_km,
     points,
+    thinned,
     vertical_ruptures,
 )
 from teledepth.methods.p_waves.settings import PSettings
-from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, Waveforms, weighted
+from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, weighted
 
 _FIRST_WINDOW_S = (-35.0, 90.0)
 _EARLIEST_ONSET_S = -20.0
 _BURIED_KM = 4.0  # the first fit tries nothing shallower, where moment trades freely with depth
-_COARSE_STEP_KM, _COARSE_STEP_DEG = 8.0, 90
 _RUPTURE_STEP_KM, _RUPTURE_STEP_DEG = 4.0, 30
 _LENGTHS_KEPT = 3
 _NEAR_KM = 10.0
-# P without depth phases must either not resemble the records, or fit clearly worse than with them.
-_LONE_P_CORRELATION, _LONE_P_MISFIT = 0.25, 1.1
-_MOST_STRIDES, _WORTH_A_STRIDE = 5, 0.15  # the share of the misfit that a stride must remove
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,11 +106,6 @@ def trial_depths_km(layers: Layers, step_km: float, deepest_km: float) -> FloatA
     return np.arange(np.floor(layers.surface_km + 1.5), deepest_km + step_km / 2, step_km)
 
 
-def thinned(depth_km: FloatArray, step_km: float) -> FloatArray:
-    """Every so many of evenly spaced depths, to make about this step."""
-    return depth_km[:: max(round(step_km / (depth_km[1] - depth_km[0])), 1)]
-
-
 def set_scene(
     inputs: Inputs,
     settings: PSettings,
@@ -128,20 +126,20 @@ def set_scene(
     )
     waveforms = weighted(observations, *_FIRST_WINDOW_S, LONG_PERIOD_HZ)
     buried = sources.below(layers.surface_km + _BURIED_KM)
-    scores = _scores(waveforms, buried, mechanisms)
+    scores = mechanism_scores(waveforms, buried, mechanisms)
     given = mechanisms[int(np.argmax(scores))]
-    mechanism = _corrected(waveforms, buried, given, max(scores))
+    mechanism = corrected(waveforms, buried, given, max(scores))
     one = buried.of_tensor(mechanism.tensor)
     alignment = align(waveforms, one.points[:, 0])
     trial, mw = points(one.depth_km)[alignment.best], moment_magnitude(alignment.moment_nm)
     lengths_km: tuple[float, ...] = ()
     if mw >= settings.min_rupture_magnitude:
-        by_length = [_best_of_length(waveforms, one, km) for km in plausible_lengths_km(mw)]
+        by_length = [best_of_length(waveforms, one, km) for km in plausible_lengths_km(mw)]
         by_length.sort(key=lambda found: -found[1].score.max())
         lengths_km = tuple(rupture.length_km for rupture, _ in by_length[:_LENGTHS_KEPT])
         if by_length and by_length[0][1].score.max() > alignment.score.max():
             trial, alignment = by_length[0]
-    if _is_lone_p(waveforms, sources, given, alignment):
+    if is_lone_p(waveforms, sources, given, alignment):
         raise observations.skipped(
             "P alone fits as well as P with depth phases, so the source may be deeper than "
             f"{settings.max_depth_km:g} km",
@@ -159,44 +157,6 @@ def set_scene(
         alignment,
         lengths_km,
     )
-
-
-def _scores(waveforms: Waveforms, sources: LineSources, mechanisms: list[Mechanism]) -> list[float]:
-    basis = sources.points[:: max(round(4 / (sources.depth_km[1] - sources.depth_km[0])), 1)]
-    predictions = (radiated(basis, sources.paths.radiation(m.tensor)) for m in mechanisms)
-    return [float(align(waveforms, predicted).score.max()) for predicted in predictions]
-
-
-def _corrected(
-    waveforms: Waveforms, sources: LineSources, mechanism: Mechanism, score: float
-) -> Mechanism:
-    """Stride away from a mechanism that is too far off for small steps to mend."""
-    for _ in range(0 if mechanism.is_fixed else _MOST_STRIDES):
-        neighbours = mechanism.neighbours()
-        scores = _scores(waveforms, sources, neighbours)
-        if 1 - max(scores) > (1 - _WORTH_A_STRIDE) * (1 - score):
-            break
-        mechanism, score = neighbours[int(np.argmax(scores))], max(scores)
-    return mechanism
-
-
-def _best_of_length(
-    waveforms: Waveforms, sources: LineSources, length_km: float
-) -> tuple[Rupture, Alignment]:
-    """Every depth is tried, since a long rupture can make a point fit best at quite another."""
-    depth_km = thinned(sources.depth_km, _COARSE_STEP_KM)
-    trials = horizontal_ruptures(depth_km, [length_km], _COARSE_STEP_DEG)
-    alignment = align(waveforms, sources.greens(trials)[:, 0])
-    return trials[alignment.best], alignment
-
-
-def _is_lone_p(
-    waveforms: Waveforms, sources: LineSources, mechanism: Mechanism, best: Alignment
-) -> bool:
-    """Without this test, a shallow source with a tailored time function passes for a deep one."""
-    basis = direct_p(sources.paths, sources.frequency_hz)
-    score = align(waveforms, radiated(basis, sources.paths.radiation(mechanism.tensor))).score[0]
-    return bool(score > _LONE_P_CORRELATION and 1 - score < _LONE_P_MISFIT * (1 - best.score.max()))
 
 
 def _source_layers(inputs: Inputs, settings: PSettings) -> tuple[Layers, str]:

@@ -42,9 +42,7 @@ class SpectralSlope(PMethod[SpectralSlopeSettings]):
         observations, density, directed = scene.observations, found.density, found.directivity
         weights, depth_km = observations.weights, scene.depth_km
         around_km = (inputs.quake.starting_depth_km, density.best_km)
-        paper = paper_scan(
-            depth_km, found.observed, found.points.given, weights, around_km, self.settings
-        )
+        paper = paper_scan(depth_km, found.observed, found.given, weights, around_km, self.settings)
         flags = common_flags(scene, density, found.vector)
         if directed:
             flags.add("directive_rupture")
@@ -60,7 +58,7 @@ class SpectralSlope(PMethod[SpectralSlopeSettings]):
             quality=grade(density, flags),
             n_stations=len(weights),
             curves={
-                "misfit": curve(depth_km, found.points.misfit),
+                "misfit": found.curve,
                 "probability": density.curve(),
                 **{name: curve(depth_km, values) for name, values in paper.curves.items()},
             },

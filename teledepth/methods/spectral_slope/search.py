@@ -8,16 +8,20 @@ import numpy as np
 from teledepth.earth.arrays import FloatArray
 from teledepth.methods.inputs import StationTerm
 from teledepth.methods.p_waves.evidence import (
+    CLEARLY_BETTER,
     Directivity,
+    best_about,
     depth_density,
     directivity,
     point_masses,
     rupture_masses,
 )
+from teledepth.methods.p_waves.reporting import least_misfit
 from teledepth.methods.p_waves.ruptures import points
 from teledepth.methods.p_waves.scene import Scene
 from teledepth.methods.probability import Density
-from teledepth.methods.spectral_slope.fit import SlopeFit, fit_slopes
+from teledepth.methods.results import Curve
+from teledepth.methods.spectral_slope.fit import fit_slopes
 from teledepth.methods.spectral_slope.settings import SpectralSlopeSettings
 from teledepth.methods.spectral_slope.slopes import SlopeMeter
 
@@ -29,7 +33,8 @@ _KNOWN_LAYERS_KM, _GUESSED_LAYERS_KM = 1.0, 2.5
 class SlopeSearch:
     observed: FloatArray  # with station terms taken out
     error: FloatArray
-    points: SlopeFit
+    given: FloatArray  # (depth, station): of points, with the mechanism not refined
+    curve: Curve
     density: Density
     directivity: Directivity | None
     predicted: FloatArray  # this and the next two are of the best source at the depth found
@@ -55,14 +60,14 @@ def search(
         directed = directivity(ruptures, masses[1], masses)
     error_km = _GUESSED_LAYERS_KM if scene.layers_from == "iasp91" else _KNOWN_LAYERS_KM
     density = depth_density(masses, scene.sources.layers.surface_km, scene.mw, error_km)
-    # Finite ruptures are shown only where they are needed.
-    fit, sources = (fits[1], trials[1]) if directed else (fits[0], trials[0])
-    apart_km = np.abs(np.array([source.centroid_km for source in sources]) - density.best_km)
-    best = int(np.where(apart_km <= apart_km.min() + 1, fit.cost, np.inf).argmin())
+    rows = [best_about(t, f.cost, density.best_km) for t, f in zip(trials, fits, strict=True)]
+    shown = -1 if fits[-1].cost[rows[-1]] < fits[0].cost[rows[0]] - CLEARLY_BETTER else 0
+    fit, best = fits[shown], rows[shown]
     return SlopeSearch(
         observed,
         meter.error,
-        fits[0],
+        fits[0].given,
+        least_misfit(scene.depth_km, zip(trials, (one.misfit for one in fits), strict=True)),
         density,
         directed,
         fit.predicted[best],
