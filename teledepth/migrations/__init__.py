@@ -5,6 +5,7 @@ are run again whenever their text changes. A revision is the number that its fil
 with, so that the usual case, a database that is up to date, is told without importing Alembic.
 """
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,13 @@ _LOCK = 0x7E1E_0001
 def revisions() -> list[str]:
     """Every revision, oldest first."""
     return sorted(path.name.split("_")[0] for path in (FOLDER / "versions").glob("[0-9]*.py"))
+
+
+def relations() -> list[str]:
+    """The names of the tables and views that the migrations and the .sql files make."""
+    scripts = "".join(path.read_text("utf-8") for path in (FOLDER / "versions").glob("[0-9]*.py"))
+    tables = re.findall(r'create_table\(\s*"(\w+)"', scripts)
+    return ["alembic_version", *tables, *sql.names_of("view")]
 
 
 def is_current(connection: "psycopg.Connection[Any]") -> bool:
@@ -56,6 +64,8 @@ def upgrade(connect: Callable[[], "psycopg.Connection[Any]"], revision: str = "h
             command.upgrade(config, revision)
             if revision == "head":
                 driver: Any = connection.connection.driver_connection
+                names = ",".join(relations())
+                driver.execute("select set_config('teledepth.relations', %s, true)", [names])
                 driver.execute(sql.schema_text())
                 driver.execute("delete from sql_version")
                 driver.execute("insert into sql_version values (%s)", [sql.digest()])
