@@ -33,10 +33,6 @@ _NOT_READ = {
     b"\x1f\x9d": "is compressed with Unix compress, which is not read: use gzip, bzip2 or xz",
     **{bytes((0x80, v)): "is a Python pickle, which is never opened" for v in (2, 3, 4, 5)},
 }
-_FDSN_EVENT_HEADER = r" *\| *".join(
-    ("EventID", "Time", "Latitude", "Longitude", "Depth/km", "Author")
-)
-_FDSN_CHANNEL_HEADER = r" *\| *".join(("Network", "Station", "Location", "Channel", "Latitude"))
 # Name, a pattern that only this format has, and the module whose `read` reads it.
 _TEXT_FORMATS = (
     ("NDK", r"^ *CENTROID: *-?\d", "catalogs.ndk"),
@@ -44,8 +40,11 @@ _TEXT_FORMATS = (
     ("ISF", r"(?i:^ *Date +Time +Err +RMS +Latitude +Longitude)", "catalogs.isf"),
     ("ISC CSV", r"(?i:^\W{0,9}EVENTID\W.{0,99}\bDEPTH\W+DEPFIX)", "catalogs.isc"),
     ("gWFM", r"(?i:\bwlon\W+wlat\W+wzc\b)", "catalogs.gwfm"),
-    ("FDSN text", rf"(?i:^[# \t]*{_FDSN_EVENT_HEADER})", "catalogs.fdsn_text"),
-    ("FDSN station text", rf"(?i:^[# \t]*{_FDSN_CHANNEL_HEADER})", "responses.station_text"),
+    (
+        "FDSN station text",
+        r"(?i:^(?=.*latitude)(?=.*scale.?freq)(?=.*channel).*network)",
+        "responses.station_text",
+    ),
     ("RESP", r"^[ \t]*B050F03", "responses.seed"),
     ("SAC pole-zero", r"(?i:^[ \t]*(ZEROS|POLES)[ \t]+\d+[ \t]*$)", "responses.polezero"),
     ("ISC-EHB hdf", r"^.?[A-Z]EQ..[ \d]{15}[ \d]{3}\.\d\d.[ \d-]{4}\.\d{3}", "catalogs.ehb"),

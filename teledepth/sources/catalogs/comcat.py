@@ -54,23 +54,30 @@ def _feature(numbered: tuple[int, Any]) -> CatalogReport:
 def _report(feature: Any) -> CatalogReport:
     about = feature["properties"]
     longitude, latitude, depth_km = [*feature["geometry"]["coordinates"], None][:3]
-    ids = {name for name in (about.get("ids") or "").split(",") if name}
+    if 0 < (about.get("updated") or 0) < 1e10:
+        raise ValueError("the times are in seconds, where ComCat's are in milliseconds")
+    ids = {name for name in (_text(about.get("ids")) or "").split(",") if name}
     return CatalogReport(
         "comcat",
-        feature["id"].strip(),
+        _text(feature["id"]) or "",
         _time(about["time"]),
         number(str(latitude), "latitude"),
         number(str(longitude), "longitude"),
         depth_km=None if depth_km is None else number(str(depth_km), "depth"),
         magnitude=None if about.get("mag") is None else number(str(about["mag"]), "magnitude"),
-        magnitude_type=(about.get("magType") or "").strip() or None,
-        event_type=event_type(about.get("type")),
-        region=(about.get("place") or "").strip() or None,
-        author=about["net"],
+        magnitude_type=_text(about.get("magType")),
+        event_type=event_type(_text(about.get("type"))),
+        region=_text(about.get("place")),
+        author=_text(about["net"]),
         revised_at=_time(about["updated"]) if about.get("updated") else None,
         deleted=(about.get("status") or "").lower() == "deleted",
         aliases=tuple(sorted(ids - {feature["id"]})),
     )
+
+
+def _text(value: str | None) -> str | None:
+    """JSON can spell characters that no database takes."""
+    return (value or "").replace("\0", " ").encode(errors="replace").decode().strip() or None
 
 
 def _time(milliseconds: float) -> datetime:

@@ -1,6 +1,5 @@
 """The ISC's event search as CSV: the whole reply, or its bare rows."""
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -9,9 +8,11 @@ from teledepth.sources.catalogs.report import checked, event_type, preferred_mag
 from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import CatalogReport, Contents, DepthKind, Rejected
 from teledepth.sources.refusal import parse_each, quoted
+from teledepth.sources.tables.columns import find_columns
+from teledepth.sources.tables.grid import Row, Table, split_row
 from teledepth.sources.tables.numbers import decimal
+from teledepth.sources.tables.published import agency_rows
 from teledepth.sources.text import numbered_lines
-from teledepth.sources.values import time_of_words
 
 # The second letter of the ISC's event types; the first says known, suspected, felt or damaging.
 _EVENT_TYPES = {
@@ -23,7 +24,8 @@ _EVENT_TYPES = {
     "i": "induced or triggered event",
 }
 _DEPTH_KINDS: dict[str, DepthKind] = {"TRUE": "fixed", "FALSE": "free", "": "free"}
-_ROW_START = re.compile(r'\s*"?\d+\s*"?\s*([,;\t|])')
+_ROW_START = re.compile(r' *"?([0-9]+)(?:\.0+)? *"? *([,;\t|])')
+_HEADINGS = ["author", "date", "time", "latitude", "longitude", "depth", "fixed"]
 
 
 def as_isc(report: CatalogReport) -> CatalogReport:
@@ -51,7 +53,19 @@ def check_stop(text: str, contents: Contents) -> None:
 
 
 def read(text: str, contents: Contents, options: ReadOptions) -> None:
-    contents.reports += parse_each(_rows(text), _report, contents)
+    # Rows have any number of magnitudes, so they are brought into a table's shape here.
+    rows = parse_each(((n, (n, line)) for n, line in _rows(text)), _cells, contents)
+    table = Table(_HEADINGS, find_columns(_HEADINGS), rows, [])
+    events = agency_rows(table, options, "isc")
+
+    def parse(row: Row) -> CatalogReport:
+        report = events.report(row)._replace(
+            depth_code=f"{row['fixed']} {row['quality']}".strip() or None,
+            depth_kind=_DEPTH_KINDS[row["fixed"].upper()],
+        )
+        return checked(as_isc(report))
+
+    contents.reports += parse_each(rows, parse, contents)
     check_stop(text, contents)
 
 
@@ -67,24 +81,17 @@ def _rows(text: str) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def _report(line: str) -> CatalogReport:
+def _cells(numbered: tuple[int, str]) -> tuple[int, Row]:
+    number, line = numbered
     start = _ROW_START.match(line)
-    try:
-        cells = (
-            [cell.strip() for cell in next(csv.reader([line], delimiter=start[1]))] if start else []
-        )
-    except csv.Error:
-        cells = []
+    if not start:
+        raise ValueError(f"{quoted(line)} does not begin with an ISC event id")
+    cells = [cell.strip() for cell in split_row(line, start[2])]
     # The Bulletin's rows have the event's type before the author.
-    at = next(
-        (at for at in (2, 3) if re.fullmatch(r"\d{4}-\d\d-\d\d", "".join(cells[at : at + 1]))), 0
-    )
-    if not at:
-        raise ValueError(f"{quoted(line)} is not a row of the ISC's, with an id and a date")
+    at = 2 if re.search(r"\d\d", "".join(cells[2:3])) else 3
     if len(cells) < at + 7 or cells[at + 5].upper() not in _DEPTH_KINDS:
         raise ValueError("the row is cut off, or its DEPFIX is neither TRUE nor blank")
-    day, clock, latitude, longitude, depth, fixed, *rest = cells[at:]
-    quality = rest[0] if re.fullmatch(r"L\d", rest[0]) else ""
+    rest = cells[at + 6 :]
     magnitude, magnitude_type = preferred_magnitude(
         [
             (decimal(value, "magnitude"), kind)
@@ -92,18 +99,10 @@ def _report(line: str) -> CatalogReport:
             if re.fullmatch(r"-?\d([.,]\d+)?", value)
         ]
     )
-    report = CatalogReport(
-        "isc",
-        cells[0],
-        time_of_words(re.split("[-:]", f"{day}-{clock.replace(',', '.')}")),
-        decimal(latitude, "latitude"),
-        decimal(longitude, "longitude"),
-        depth_km=decimal(depth, "depth") if depth else None,
-        depth_code=f"{fixed} {quality}".strip() or None,
-        depth_kind=_DEPTH_KINDS[fixed.upper()],
-        magnitude=magnitude,
-        magnitude_type=magnitude_type,
-        event_type=event_type_of_code(cells[1] if at == 3 else ""),
-        author=cells[at - 1] or None,
-    )
-    return checked(as_isc(report))
+    return number, dict(zip(_HEADINGS, cells[at - 1 :], strict=False)) | {
+        "id": start[1],
+        "event_type": event_type_of_code(cells[1] if at == 3 else ""),
+        "quality": rest[0] if re.fullmatch(r"L\d", rest[0]) else "",
+        "magnitude": "" if magnitude is None else str(magnitude),
+        "magnitude_type": magnitude_type or "",
+    }

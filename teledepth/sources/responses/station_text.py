@@ -1,30 +1,42 @@
 """The text format of FDSN station services at channel level: the places that RESP files lack."""
 
+import re
+
 from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import ChannelEpoch, Contents
 from teledepth.sources.refusal import parse_each
+from teledepth.sources.tables.grid import split_row
+from teledepth.sources.tables.numbers import decimal, optional
 from teledepth.sources.text import numbered_lines
-from teledepth.sources.values import channel_name, iso_time, number, optional_number, position
-
-_N_COLUMNS = 17
+from teledepth.sources.values import channel_name, iso_time, position
 
 
 def read(text: str, contents: Contents, options: ReadOptions) -> None:
-    rows = (row for row in numbered_lines(text) if not row[1].lower().startswith("network"))
-    contents.epochs += parse_each(rows, _epoch, contents)
+    header = re.search(r"^.*scale.?freq.*", text, re.IGNORECASE | re.MULTILINE)
+    assert header, "the format is recognised by this line"
+    delimiter = max("|,;\t", key=header[0].count)
+    names = [re.sub("[^a-z]", "", name) for name in split_row(header[0].lower(), delimiter)]
+    above = text.count("\n", 0, header.start()) + 1
+    rows = (
+        (number, split_row(line, delimiter))
+        for number, line in numbered_lines(text)
+        if number > above and line != header[0] and line.strip(' "' + delimiter)
+    )
+    contents.epochs += parse_each(rows, lambda cells: _epoch(names, cells), contents)
 
 
-def _epoch(line: str) -> ChannelEpoch:
-    cells = [cell.strip() for cell in line.split("|")]
-    if len(cells) != _N_COLUMNS:
-        raise ValueError(f"the row has {len(cells)} columns, not {_N_COLUMNS}")
+def _epoch(names: list[str], cells: list[str]) -> ChannelEpoch:
+    if len(cells) != len(names):
+        raise ValueError(f"the header has {len(names)} columns and this row has {len(cells)}")
+    row = dict(zip(names, map(str.strip, cells), strict=True))
+    start, end = (iso_time(row[key]) if row.get(key) else None for key in ("starttime", "endtime"))
     return ChannelEpoch(
-        channel_name(*cells[:4]),
-        iso_time(cells[15]),
-        iso_time(cells[16]) if cells[16] else None,
-        *position(number(cells[4], "latitude"), number(cells[5], "longitude")),
-        elevation_m=optional_number(cells[6], "elevation"),
-        azimuth_deg=optional_number(cells[8], "azimuth"),
-        dip_deg=optional_number(cells[9], "dip"),
-        sample_rate_hz=optional_number(cells[14], "sample rate") or None,
+        channel_name(*(row.get(key, "") for key in ("network", "station", "location", "channel"))),
+        start,
+        end,
+        *position(*(decimal(row.get(key, ""), key) for key in ("latitude", "longitude"))),
+        elevation_m=optional(row, "elevation"),
+        azimuth_deg=optional(row, "azimuth"),
+        dip_deg=optional(row, "dip"),
+        sample_rate_hz=optional(row, "samplerate") or None,
     )

@@ -38,6 +38,9 @@ NAMES = {
     "updated": "updated",
     "network": "net network",
     "status": "status",
+    "catalog": "catalog",
+    "contributor": "contributor",
+    "contributor_id": "contributorid",
     "strike": "strike strike1 str str1 stk stk1 np1strike strikea",
     "dip": "dip dip1 np1dip dipa",
     "rake": "rake rake1 rak rak1 np1rake rakea slipangle",
@@ -63,6 +66,9 @@ _WITH_UNIT = (
     re.compile(r"(.+?)[\s_/]+((?:deg[\s_]*)?[nsew]|ut|[a-z]{1,2}[sde]t)"),  # hemispheres and zones
 )
 _ERRORS = ("unc", "uncertainty", "err", "error")  # of the column before
+_ABOUT_DEPTH = re.compile(
+    "err|unc|sigma|std|type|fix|flag|qual|code|kind|min|max|low|high|water|phase"
+)
 _ONE_ONLY = ("time", "date", "latitude", "longitude", "depth", "polarity", "station")
 
 
@@ -82,6 +88,8 @@ def find_columns(headings: list[str]) -> dict[str, Column]:
     for place, (heading, (name, unit)) in enumerate(zip(headings, names, strict=True)):
         if name in _ERRORS and "depth" in best and best["depth"][1].place == place - 1:
             name = "deptherror"
+        elif name == "s" and "minute" in best:
+            name = "second"
         if name not in _ROLES:
             continue
         role, rank = _ROLES[name]
@@ -93,14 +101,31 @@ def find_columns(headings: list[str]) -> dict[str, Column]:
             rank += 100  # after any column that says it is in UTC
         if role not in best or rank < best[role][0]:
             best[role] = (rank, Column(place, heading.strip(), unit))
-    return {role: column for role, (_, column) in best.items()}
+    columns = {role: column for role, (_, column) in best.items()}
+    if "depth" not in columns and len(others := _other_depths(headings)) == 1:
+        columns["depth"] = others[0]
+    return columns
 
 
-def refuse_repeats(headings: list[str], columns: dict[str, Column]) -> None:
+def refuse_ambiguous(headings: list[str], columns: dict[str, Column]) -> None:
+    if "depth" not in columns and "polarity" not in columns and (others := _other_depths(headings)):
+        names = " and ".join(quoted(column.heading) for column in others)
+        raise Refusal(f"has the depths {names}: name the one to be read 'depth'")
     plain = [heading.strip().lower() for heading in headings]
     for role in _ONE_ONLY:
         if role in columns and plain.count(columns[role].heading.lower()) > 1:
             raise Refusal(f"has two columns named {quoted(columns[role].heading)}: rename one")
+
+
+def _other_depths(headings: list[str]) -> list[Column]:
+    """Columns such as `best_depth_km`, which must not be passed over as if there were no depths."""
+    return [
+        Column(
+            place, heading.strip(), re.sub(r"[\W_]+", " ", heading.lower().partition("depth")[2])
+        )
+        for place, heading in enumerate(headings)
+        if "depth" in heading.lower() and not _ABOUT_DEPTH.search(heading.lower())
+    ]
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
@@ -108,6 +133,8 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     text = "".join(letter for letter in text if not unicodedata.combining(letter)).strip("#%\"' ")
     if _letters(text) in _ROLES:
         return _letters(text), ""
+    if found := re.fullmatch(r"(utc|gmt|local)[\s_]*(date|time|datetime)", text):
+        return found[2], found[1]
     for form in _WITH_UNIT:
         found = form.fullmatch(text)
         if found and _letters(found[1]) in _ROLES:

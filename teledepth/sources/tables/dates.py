@@ -60,6 +60,10 @@ def parse_clock(text: str, n_digits: int = 4) -> Clock:
 def parse_day(text: str) -> Day:
     plain = _WEEKDAY.sub("", text[:80].lower())
     words = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|[年月日]", " ", plain))
+    if re.fullmatch(r"\d{5}([.,]\d+)?", plain):
+        raise ValueError(
+            f"{quoted(text)} is a spreadsheet's day number: format the column as dates"
+        )
     if len(words) == 1 and len(words[0]) == 8:
         words = [words[0][:4], words[0][4:6], words[0][6:]]
     if len(words) != 3 or not all(word.isdecimal() or word in _MONTH_NUMBERS for word in words):

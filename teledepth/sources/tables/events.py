@@ -1,11 +1,7 @@
-"""Tables of events: ComCat's CSV, ISC-GEM, and a researcher's own."""
+"""Tables of events: what all have in common, and a researcher's own."""
 
 import re
-from contextlib import suppress
-from dataclasses import replace
-from datetime import datetime
 
-from teledepth.sources.catalogs.comcat import as_pde
 from teledepth.sources.catalogs.report import (
     checked,
     derived_id,
@@ -18,11 +14,9 @@ from teledepth.sources.records import CatalogReport, Contents, DepthKind
 from teledepth.sources.refusal import parse_each
 from teledepth.sources.tables.grid import Row, Table
 from teledepth.sources.tables.mechanisms import Mechanisms
-from teledepth.sources.tables.numbers import Depths, coordinate, is_empty, optional
+from teledepth.sources.tables.numbers import Depths, coordinate, is_empty, optional, refuse_swapped
 from teledepth.sources.tables.times import Times
-from teledepth.sources.values import iso_time
 
-_COMCAT_COLUMNS = {"time", "depth", "magnitude", "magnitude_type", "network", "id", "updated"}
 _MAGNITUDE_TYPES = {"mw": "Mw", "magnitude": None, "ms": "Ms", "mb": "mb", "ml": "ML"}
 _DEPTH_KINDS: dict[str, DepthKind] = {
     **dict.fromkeys(("fixed", "fix", "bdy", "operator assigned"), "fixed"),
@@ -37,11 +31,12 @@ _NOT_EARTHQUAKES = re.compile(r"explosion|blast|nuclear|eruption|slide|collapse|
 _SHORTEST_NAME = 7  # a shorter id numbers the rows of one file, and may recur in the next
 
 
-class _Rows:
+class EventRows:
     """What every table of events gives, once its columns' conventions are settled."""
 
     def __init__(self, table: Table, options: ReadOptions, catalog: str) -> None:
         self._table, self._catalog = table, catalog
+        refuse_swapped(table)
         self._times = Times(table, options)
         self._depths = Depths(table, options.depth_unit)
 
@@ -50,7 +45,7 @@ class _Rows:
         magnitude, magnitude_type = _magnitude(row)
         return CatalogReport(
             self._catalog,
-            _text(row, "id") or "",
+            text_of(row, "id") or "",
             time,
             coordinate(self._table, row, "latitude"),
             coordinate(self._table, row, "longitude"),
@@ -59,50 +54,14 @@ class _Rows:
             magnitude=magnitude,
             magnitude_type=magnitude_type,
             event_type=event_type(row.get("event_type")),
-            region=_text(row, "region"),
-            author=_text(row, "author"),
+            region=text_of(row, "region"),
+            author=text_of(row, "author"),
             time_slack_s=slack_s,
         )
 
 
-def is_comcat(table: Table) -> bool:
-    return table.columns.keys() >= _COMCAT_COLUMNS
-
-
-def read_comcat(table: Table, contents: Contents, options: ReadOptions) -> None:
-    """Options meant for a user's table in the same folder must not shift or scale ComCat's."""
-    rows = _Rows(table, replace(options, timezone=None, depth_unit="km"), "comcat")
-
-    def parse(row: Row) -> CatalogReport:
-        report = rows.report(row)._replace(
-            author=_text(row, "author") or _text(row, "network"),
-            revised_at=_updated(row["updated"]),
-            deleted=row.get("status", "").lower() == "deleted",
-        )
-        return as_pde(checked(report))
-
-    contents.reports += parse_each(table.rows, parse, contents)
-
-
-def is_isc_gem(table: Table) -> bool:
-    names = {heading.strip().lower() for heading in table.headings}
-    return names >= {"smajax", "sminax", "unc", "mw", "fac"}
-
-
-def read_isc_gem(table: Table, contents: Contents, options: ReadOptions) -> None:
-    """Its `strike` is the error ellipse's, and its tensors are Global CMT's: neither is taken."""
-    rows = _Rows(table, replace(options, timezone=None, depth_unit="km"), "isc_gem")
-
-    def parse(row: Row) -> CatalogReport:
-        report = rows.report(row)
-        catalog_id = report.catalog_id or derived_id(*report[2:5])
-        return checked(report._replace(catalog_id=catalog_id, author="ISC-GEM"))
-
-    contents.reports += parse_each(table.rows, parse, contents)
-
-
 def read_own(table: Table, contents: Contents, options: ReadOptions) -> None:
-    rows = _Rows(table, options, own_catalog(contents.name, options))
+    rows = EventRows(table, options, own_catalog(contents.name, options))
     mechanisms = Mechanisms(table, options.moment_unit)
     is_flag = "depth_type" in table.columns and "fix" in table.columns["depth_type"].heading.lower()
     kinds = _DEPTH_KINDS | _YES_OR_NO if is_flag else _DEPTH_KINDS
@@ -110,7 +69,7 @@ def read_own(table: Table, contents: Contents, options: ReadOptions) -> None:
     def parse(row: Row) -> CatalogReport:
         report = rows.report(row)
         tensor_nm, magnitude = mechanisms.read(row, report.magnitude)
-        code = _text(row, "depth_type")
+        code = text_of(row, "depth_type")
         report = report._replace(
             catalog_id=_own_id(report),
             depth_code=code,
@@ -138,17 +97,10 @@ def _own_id(report: CatalogReport) -> str:
 def _magnitude(row: Row) -> tuple[float | None, str | None]:
     for role, magnitude_type in _MAGNITUDE_TYPES.items():
         if role in row and (value := optional(row, role)) is not None:
-            return value, magnitude_type or _text(row, "magnitude_type")
+            return value, magnitude_type or text_of(row, "magnitude_type")
     return None, None
 
 
-def _text(row: Row, role: str) -> str | None:
+def text_of(row: Row, role: str) -> str | None:
     cell = row.get(role, "")
     return None if is_empty(cell) else cell
-
-
-def _updated(cell: str) -> datetime | None:
-    """None where a spreadsheet has respelled it: the event itself is still good."""
-    with suppress(ValueError):
-        return iso_time(cell)
-    return None

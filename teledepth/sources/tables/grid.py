@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from teledepth.sources.records import Rejected
 from teledepth.sources.refusal import Refusal
-from teledepth.sources.tables.columns import Column, find_columns, refuse_repeats
+from teledepth.sources.tables.columns import Column, find_columns, refuse_ambiguous
+from teledepth.sources.text import is_comment
 
 MAX_LINES_ABOVE_HEADER = 300
 _MAX_HEADER_LENGTH = 20_000
@@ -36,7 +37,7 @@ def from_text(text: str) -> Table | None:
         (
             index,
             delimiter,
-            _split(line.strip().lstrip("#%") if delimiter == " " else line, delimiter),
+            split_row(line.strip().lstrip("#%") if delimiter == " " else line, delimiter),
         )
         for index, line in enumerate(lines[:MAX_LINES_ABOVE_HEADER])
         if len(line) < _MAX_HEADER_LENGTH
@@ -52,6 +53,12 @@ def from_text(text: str) -> Table | None:
         columns = find_columns(headings)
         rows = ((line, _rejoined(cells, columns, len(headings))) for line, cells in rows)
     return _table(headings, rows)
+
+
+def from_bare_rows(text: str, header: str, delimiter: str) -> Table:
+    """The rows of a format whose header is known, and was left out."""
+    headings = header.split(delimiter)
+    return _table(headings, _text_rows(text.split("\n"), 0, delimiter, len(headings)))
 
 
 def from_cells(rows: list[list[str]]) -> Table | None:
@@ -94,7 +101,7 @@ def _best_header(
     return best
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split_row(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":  # a unit in brackets stays with its name
         words = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
         return [word.strip('"') for word in words]
@@ -120,7 +127,7 @@ def _text_rows(
                 if lines[end].count('"') % 2:
                     text, index = " ".join(lines[first - 1 : end + 1]), end + 1
                     break
-        yield first, _split(text, delimiter)
+        yield first, split_row(text, delimiter)
 
 
 def _rejoined(cells: list[str], columns: dict[str, Column], width: int) -> list[str]:
@@ -134,25 +141,44 @@ def _rejoined(cells: list[str], columns: dict[str, Column], width: int) -> list[
     return cells
 
 
-def _table(headings: list[str], rows: Iterable[tuple[int, list[str]]]) -> Table:
+def _table(headings: list[str], numbered: Iterable[tuple[int, list[str]]]) -> Table:
+    rows = [
+        (line, cells)
+        for line, cells in numbered
+        if any(map(str.strip, cells)) and cells != headings and not is_comment(cells[0])
+    ]
+    if rows and _is_units(rows[0][1]):
+        units = [cell.strip("()[] ") for cell in rows.pop(0)[1]] + [""] * len(headings)
+        headings = [f"{h} ({u})" if u else h for h, u in zip(headings, units, strict=False)]
     columns = find_columns(headings)
     if missing := missing_columns(columns):
         names = ", ".join(heading.strip() for heading in headings if heading.strip())
         raise Refusal(f"is a table with no column for {' or '.join(missing)} (it has {names:.150})")
-    refuse_repeats(headings, columns)
+    refuse_ambiguous(headings, columns)
     table = Table(headings, columns, [], [])
     places = [(role, column.place) for role, column in columns.items()]
     n_named = max(place for place, heading in enumerate(headings, 1) if heading.strip())
+    other_header = 0  # the line of a second table's header, whose rows ours would misread
     for line, cells in rows:
-        if not any(map(str.strip, cells)) or cells == headings:
-            continue
-        is_whole = len(cells) >= n_named and not any(map(str.strip, cells[len(headings) :]))
-        if re.match(r"\s*#(?!\d{1,6}$|[A-Z/]+[!?]?$)", cells[0]):  # a comment, not #12 or #N/A
-            continue
-        if is_whole:
+        again = {} if any(cell.strip()[:1].isdigit() for cell in cells) else find_columns(cells)
+        if not missing_columns(again):
+            is_same = [(c.place, c.unit) for c in map(again.get, columns) if c] == [
+                (column.place, column.unit) for column in columns.values()
+            ]
+            other_header = 0 if is_same else line
+        elif other_header:
+            reason = f"line {other_header} begins a table with other columns: save it on its own"
+            table.rejected.append(Rejected(line, reason))
+        elif len(cells) >= n_named and not any(map(str.strip, cells[len(headings) :])):
             table.rows.append((line, {role: cells[place].strip() for role, place in places}))
         else:
             reason = f"the header has {n_named} columns and this row has {len(cells)}"
             cause = "it may be cut off" if len(cells) < n_named else "a cell may need quotes"
             table.rejected.append(Rejected(line, f"{reason}: {cause}"))
     return table
+
+
+def _is_units(cells: list[str]) -> bool:
+    plain = [cell.strip("()[] ").lower() for cell in cells]
+    has_number = any(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in plain)
+    return not has_number and bool({"km", "m", "deg", "degrees", "°", "°n", "utc"} & set(plain))

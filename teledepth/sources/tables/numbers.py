@@ -1,17 +1,20 @@
 """Numbers in a table's cells: decimal commas, hemispheres, and the unit of depth."""
 
 import re
+from contextlib import suppress
 
 from teledepth.sources.refusal import Refusal, quoted
 from teledepth.sources.tables.grid import Row, Table
 from teledepth.sources.values import DEEPEST_KM, SHALLOWEST_KM, number
 
 _EMPTY = frozenset(("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"))
-_SIGNS = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
+_SIGNS = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\uff0d", "-") | {"\uff0e": "."}
+)
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?:([.,' \u2019\u202f])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?"
 )
-_ANGLE = re.compile(r"([NSEW]?)\s*([^NSEW°º]+?)\s*[°º]?\s*([NSEW]?)")
+_ANGLE = re.compile(r"([NSEW]?)\s*([-+]?[\d.,]+)\s*[°º]?\s*([NSEW]?)")
 _LENGTH = re.compile(r"\b(k|kilo)?m(et(er|re)s?)?\b")
 
 
@@ -52,6 +55,18 @@ def coordinate(table: Table, row: Row, role: str) -> float:
             raise ValueError(f"{quoted(cell)} is negative under {table.columns[role].heading!r}")
         return -value
     return value
+
+
+def refuse_swapped(table: Table) -> None:
+    """With latitude and longitude swapped, the rows that look right would be the wrong ones."""
+    sizes: dict[str, list[float]] = {"latitude": [], "longitude": []}
+    for role, values in sizes.items():
+        for cell in table.cells(role)[:1000]:
+            with suppress(ValueError):
+                values.append(abs(decimal(cell, role)))
+    n_beyond = sum(90 < value <= 360 for value in sizes["latitude"])
+    if n_beyond > max(1, len(sizes["latitude"]) / 10) and max(sizes["longitude"], default=0) <= 90:
+        raise Refusal("has latitudes beyond 90 and no such longitude: are the two columns swapped?")
 
 
 class Depths:

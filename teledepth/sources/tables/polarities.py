@@ -1,5 +1,6 @@
 """A table of P first motions."""
 
+import re
 from typing import Literal
 
 from teledepth.methods.inputs import Polarity
@@ -60,6 +61,8 @@ def _station(row: Row) -> str:
     codes = row["station"].upper().split(".")[:2]
     if not codes[-1]:
         raise ValueError("no station")
+    if not re.fullmatch(r"[A-Z0-9_-]{1,16}", "".join(codes)):
+        raise ValueError(f"{quoted(row['station'])} is not a station's code")
     if len(codes) == 1 and row.get("network"):
         codes.insert(0, row["network"].upper())
     return ".".join(codes).lstrip(".")

@@ -4,7 +4,7 @@ from teledepth.sources.catalogs.report import with_distinct_ids
 from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import Contents, Rejected
 from teledepth.sources.refusal import Refusal
-from teledepth.sources.tables import events, grid, polarities
+from teledepth.sources.tables import events, grid, polarities, published
 
 
 def read_table(table: grid.Table, contents: Contents, options: ReadOptions) -> None:
@@ -12,12 +12,15 @@ def read_table(table: grid.Table, contents: Contents, options: ReadOptions) -> N
     if "polarity" in table.columns:
         contents.format = "table of polarities"
         polarities.read(table, contents, options)
-    elif events.is_comcat(table):
+    elif published.is_comcat(table):
         contents.format = "ComCat CSV"
-        events.read_comcat(table, contents, options)
-    elif events.is_isc_gem(table):
+        published.read_comcat(table, contents, options)
+    elif published.is_isc_gem(table):
         contents.format = "ISC-GEM"
-        events.read_isc_gem(table, contents, options)
+        published.read_isc_gem(table, contents, options)
+    elif published.is_fdsn(table):
+        contents.format = "FDSN text"
+        published.read_fdsn(table, contents, options)
     else:
         contents.format = "table of events"
         events.read_own(table, contents, options)

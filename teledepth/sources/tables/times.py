@@ -14,6 +14,7 @@ from teledepth.sources.values import iso_time, utc_time, within
 
 _ISO_IN_UTC = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z")
 _UNIX_TIME = re.compile(r"(1[0-8]\d{8}|[1-9]\d{8})(\.\d+)?|(1[0-8]\d{11})")
+_FORMAT_ONLY = re.compile(r"(?:ISO ?(?:8601)?|SEC|MIN|UNIX|EPOCH|24|(?<=D)T|[YMDHSFZ:/.,_ -])*+")
 _UTC_NAMES = ("Z", "UT", "UTC", "GMT")
 _LAST_SHORT_YEAR = 49  # 49 is 2049 and 50 is 1950
 
@@ -99,7 +100,7 @@ class Times:
             clock = parse_clock(time, self._clock_digits) if time else None
             if "date" in row:
                 text, within_date = split_time(row["date"])
-                day, clock = parse_day(text), clock or within_date
+                day, clock = parse_day(text), clock or (None if "hour" in row else within_date)
             elif "year" in row:
                 day = _day_of_columns(row)
             else:
@@ -138,7 +139,7 @@ def _zone(units: str, option: str | None) -> tzinfo:
     elif option:
         zone = time_zone(option)
     else:
-        zone = None if re.search(r"LOCAL|\b[A-Z]{1,3}T\b|\bWIB\b|[-+]\d", units) else UTC
+        zone = UTC if _FORMAT_ONLY.fullmatch(units) else None
     if zone is None:
         raise Refusal(f"has times in {quoted(units)}, not UTC: name the zone with --timezone")
     return zone
