@@ -39,7 +39,10 @@ class Accounts:
         return len({record.channel.station for i, record in records if i not in self._reasons})
 
     def commonest_reason(self) -> str | None:
-        reasons = sorted(self._reasons.values())
+        """Among the verticals, if there are any."""
+        records = self._inputs.records
+        vertical = [reason for i, reason in self._reasons.items() if records[i].channel.is_vertical]
+        reasons = sorted(vertical or self._reasons.values())
         return max(reasons, key=reasons.count, default=None)
 
     def unsolved(self) -> list[RecordUse]:

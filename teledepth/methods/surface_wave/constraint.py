@@ -91,6 +91,15 @@ class Prior:
     polarities: Polarities | None = None
     exact: bool = False
 
+    @property
+    def _size_power(self) -> float:
+        """The prior's density in the elements falls as this power of M0.
+
+        It is 5 if even in ln M0 and in orientation, which favours 45 degrees along a family of
+        equivalent couples, by the power 3. A catalog's orientation should not be pulled that way.
+        """
+        return 1e-9 if self.exact else 5.0 if self.catalog is None else 2.0
+
     def best(self, misfit: Quadratic, start: FloatArray | None = None) -> Best:
         elements = self._starts(misfit) if start is None else start[None]
         spreads = (
@@ -133,8 +142,7 @@ class Prior:
         unit = elements / size
         _, slope, bend = self._penalty(unit, spread, derivatives=True)
         across = (np.eye(5) - unit[..., :, None] * unit[..., None, :]) / size[..., None]
-        # A prior that is even in ln M0 and in orientation has the density M0^-5 in the elements.
-        shrink = (1e-6 if self.exact else 5.0) / size**2
+        shrink = self._size_power / size**2
         curvature = misfit.curvature + across @ bend @ across + shrink[..., None] * np.eye(5)
         downhill = (
             (misfit.slope - shrink * elements)[..., None]
@@ -146,8 +154,7 @@ class Prior:
         trials = elements + _STEP_LENGTHS[:, None, None, None] * step
         sizes = np.linalg.norm(trials, axis=-1)
         costs = misfit.at(trials) + self._penalty(trials / sizes[..., None], spread)[0]
-        if not self.exact:
-            costs += 10 * np.log(sizes)
+        costs += 2 * self._size_power * np.log(sizes)
         best = costs.argmin(axis=0)
         cost = costs.min(axis=0)
         likely = cost < cost.min() + 30

@@ -11,7 +11,7 @@ from teledepth.methods.surface_wave.constraint import Constraint
 from teledepth.methods.surface_wave.finiteness import Rupture
 from teledepth.methods.surface_wave.forward import Source
 from teledepth.methods.surface_wave.inversion import Linearised, Problem, Scan
-from teledepth.methods.surface_wave.outliers import absent_waves, bad_trains
+from teledepth.methods.surface_wave.outliers import absent_waves, bad_trains, is_clear, too_loud
 from teledepth.methods.surface_wave.rupture_prior import first_guess
 from teledepth.methods.surface_wave.scatter import Scatter, Weighed
 from teledepth.methods.surface_wave.settings import SourceModel
@@ -29,6 +29,10 @@ class TooFewStations(Exception):
         self.refusals = refusals
 
 
+class Unexplained(Exception):
+    """Most of the clear trains disagree with the best source."""
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """One source model at its best, with the linear problem that it came from."""
@@ -43,7 +47,8 @@ class Fitting:
     def __init__(self, trains: Trains, problem: Problem, min_stations: int) -> None:
         self.trains, self.problem, self._min_stations = trains, problem, min_stations
         self.scatter = Scatter(trains)
-        self._absent = absent_waves(trains.routes, trains.prominence())
+        self._prominence = trains.prominence()
+        self._absent = absent_waves(trains.routes, self._prominence)
         self.refusals = self._absent
         self._leave_out_refused()
         self.observed: ComplexArray = trains.raw
@@ -58,9 +63,11 @@ class Fitting:
         if len(set(self.trains.routes.sensor[vertical])) >= _VERTICALS_TO_START:
             self.scatter.used = vertical
         source = self._as(simple, self._rough_source(simple != "step"))
-        for stage in range(3):
-            source = self._step(simple, source, learn=1, correct=stage == 0).scan.source
+        self.scatter.used &= ~too_loud(self.trains.raw, self.problem.forward.typical(source))
+        source = self._step(simple, source, learn=1, correct=True).scan.source
         source = self._as(model, source)
+        for stage in range(3):
+            source = self._step(model, source, learn=1, correct=stage == 1).scan.source
         for stage in range(4):
             self._refuse(source)
             source = self._step(model, source, learn=2, correct=stage % 2 == 0).scan.source
@@ -112,6 +119,14 @@ class Fitting:
             self.noise,
         )
         self.refusals |= self._absent
+        # A source that explains nothing predicts nothing, and would have every record called noisy.
+        clear = ~np.isin(np.arange(len(self.noise)), list(self._absent)) & is_clear(
+            self._prominence
+        )
+        refused = np.isin(np.flatnonzero(clear), list(self.refusals))
+        wave = self.trains.routes.wave[clear]
+        if len(wave) >= self._min_stations and refused[wave == wave.min()].mean() > 0.5:
+            raise Unexplained
         self._leave_out_refused()
 
     def _leave_out_refused(self) -> None:

@@ -13,15 +13,18 @@ from teledepth.methods.surface_wave.medium import Medium
 from teledepth.methods.surface_wave.routes import Routes
 
 # Errors of the Earth model that all stations share, so that no number of stations averages them
-# away. Each is solved for, with this standard deviation, as a fraction. A "tilt" is the change
-# from the middle of the band to 150 s.
+# away. Each is solved for, with this standard deviation, as a fraction. Tilts and bends are
+# those of `shapes`.
 _BY_WAVE = {
-    "attenuation": 0.06,
-    "attenuation_tilt": 0.03,
+    "attenuation": 0.1,
+    "attenuation_tilt": 0.06,
+    "attenuation_bend": 0.03,
     "slowness": 0.0015,
     "slowness_tilt": 0.0015,
+    "slowness_bend": 0.001,
     "amplitude": 0.025,
     "amplitude_tilt": 0.012,
+    "amplitude_bend": 0.003,
 }
 # Of the terms that depend on the rock at the source itself: Poisson's ratio, and rigidity.
 _BY_TERM = {
@@ -39,9 +42,10 @@ EARTH_DOUBTS = {
 _MIDDLE_HZ, _HALF_BAND_HZ = 1 / 200, 1 / 600
 
 
-def tilt(frequency_hz: FloatArray) -> FloatArray:
-    """-1 at 300 s and 1 at 150 s."""
-    return (frequency_hz - _MIDDLE_HZ) / _HALF_BAND_HZ
+def shapes(frequency_hz: FloatArray) -> FloatArray:
+    """A constant, a tilt from -1 at 300 s to 1 at 150 s, and a bend."""
+    tilt = (frequency_hz - _MIDDLE_HZ) / _HALF_BAND_HZ
+    return np.array([np.ones(len(tilt)), tilt, tilt**2 - 0.5])
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +74,15 @@ class Forward:
         travelled = routes.travelled_rad[:, None]
         loss = -medium.decay(frequency_hz)[routes.wave] * travelled
         lag = -1j * wavenumber[routes.wave] * travelled
-        shapes = np.array(
-            [part * x for part in (loss, lag, np.ones_like(loss)) for x in (1, tilt(frequency_hz))]
+        parts = np.array(
+            [part * x for part in (loss, lag, np.ones_like(loss)) for x in shapes(frequency_hz)]
         )
-        self._ln_per_error = np.concatenate([shapes * (routes.wave == w)[:, None] for w in (0, 1)])
+        self._ln_per_error = np.concatenate([parts * (routes.wave == w)[:, None] for w in (0, 1)])
         self._term_per_error = np.array(
             [
                 np.outer(np.arange(2) == wave, x)[..., None] * (order == AZIMUTHAL_ORDER)
                 for wave, order in _TERMS
-                for x in (np.ones(len(frequency_hz)), tilt(frequency_hz))
+                for x in shapes(frequency_hz)[:2]
             ]
         )
 

@@ -2,15 +2,26 @@
 
 import numpy as np
 
-from teledepth.earth.arrays import ComplexArray, FloatArray
+from teledepth.earth.arrays import BoolArray, ComplexArray, FloatArray
 from teledepth.earth.mantle_waves import WAVES
 from teledepth.methods.surface_wave.routes import Routes
 
 _LEAST_SIGNAL_TO_NOISE = 1.5
 _LEAST_PROMINENCE = 3.5  # noise alone gives about 2
-_WRONG_GAIN = 2.5
+_WRONG_GAIN, _LOUDEST = 2.5, 4.0
 _SCATTERED = 0.15  # of the amplitude averaged over azimuth: near a node, gain cannot be judged
 _SURE = 3.0  # standard deviations
+
+
+def is_clear(prominence: FloatArray) -> BoolArray:
+    """Whether each train stands out from the record beside it."""
+    return prominence >= _LEAST_PROMINENCE
+
+
+def too_loud(observed: ComplexArray, typical: FloatArray) -> BoolArray:
+    """The trains that no lobe or directivity could explain, even if the source is still rough."""
+    loudness = np.sqrt(np.mean(np.abs(observed / typical) ** 2, axis=1))
+    return np.asarray(loudness > _LOUDEST * max(1.0, float(np.median(loudness))))
 
 
 def absent_waves(routes: Routes, prominence: FloatArray) -> dict[int, str]:
@@ -52,9 +63,9 @@ def bad_trains(
     size = np.sqrt(by_sensor(np.abs(observed) ** 2) / expected)
     coherent = np.abs(gain) > 0.6 * size
     sure = np.abs(gain - 1) * np.sqrt(expected) > _SURE
-    for train in np.flatnonzero(
-        sure | ((np.abs(gain) > 2 * _WRONG_GAIN) & (np.abs(gain) > 0.9 * size) & noisy)
-    ).tolist():
+    # A tenfold gain makes the noise tenfold too, and so is never far off in standard deviations.
+    sure |= (np.abs(gain) > 2 * _WRONG_GAIN) & (np.abs(gain) > 0.9 * size)
+    for train in np.flatnonzero(sure).tolist():
         if coherent[train] and gain[train] < 0:
             refusals[train] = "reversed polarity"
         elif size[train] < 1 / _WRONG_GAIN or (coherent[train] and gain[train] > _WRONG_GAIN):

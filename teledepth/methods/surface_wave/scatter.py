@@ -10,26 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from teledepth.earth.arrays import BoolArray, ComplexArray, FloatArray
-from teledepth.methods.surface_wave.forward import tilt
+from teledepth.methods.surface_wave.forward import shapes
 from teledepth.methods.surface_wave.trains import Trains
 
-# Standard deviations after a quarter of the globe: the first guess, and the least believed.
+# Standard deviations after a quarter of the globe: the least believed, the first guess, the most.
 KINDS = {
-    "amplitude": (0.15, 0.02),
-    "amplitude_tilt": (0.06, 0.01),
-    "delay_s": (8.0, 0.5),
-    "delay_tilt_s": (3.0, 0.2),
-    "scattered": (0.15, 0.015),  # of the amplitude averaged over azimuth, in any phase
-    "noise": (1.0, 0.5),  # of that measured beside the train
+    "amplitude": (0.02, 0.15, 0.3),
+    "amplitude_tilt": (0.01, 0.06, 0.3),
+    "amplitude_bend": (0.004, 0.03, 0.2),
+    "delay_s": (0.5, 8.0, 25.0),
+    "delay_tilt_s": (0.2, 3.0, 15.0),
+    "delay_bend_s": (0.1, 1.5, 10.0),
+    "scattered": (0.015, 0.15, 2.0),  # of the amplitude averaged over azimuth, in any phase
+    "noise": (0.5, 1.0, 3.0),  # of that measured beside the train
 }
-_FIRST, _LEAST = np.array(list(KINDS.values())).T ** 2
+_LEAST, _FIRST, _MOST = np.array(list(KINDS.values())).T ** 2
 _DELAY = list(KINDS).index("delay_s")
 _GUESS_IS_WORTH = 1.0  # trains
 _UNCORRELATED = 0.05  # of the noise, which keeps fine differences between periods from counting
 # Structure near the source is on many paths at once: each of these harmonics in azimuth is taken
 # to have this share of one train's standard deviation.
-_HARMONICS, _SHARED = np.arange(1, 5), 0.35
+_HARMONICS, _SHARED = np.arange(5), 0.35
 _TAILS = 5.0  # degrees of freedom of Student's t, for the size of a whole train's error
+_WILD = 3.0  # standard deviations of any one kind, beyond which a train loses weight
 
 
 def real(spectra: ComplexArray) -> FloatArray:
@@ -78,14 +81,15 @@ class Scatter:
         inverse_root = np.linalg.inv(np.linalg.cholesky(self.covariance))
         whitener = inverse_root * np.sqrt(self.weight)[:, None, None]
         routes = self._trains.routes
-        sizes = _SHARED * np.sqrt(self.variances[routes.wave, : _DELAY + 2])
+        sizes = _SHARED * np.sqrt(self.variances[routes.wave, : _DELAY + 3])
         whole = np.stack(self._whole_train(predicted), axis=-1) * sizes[:, None]
         angle = np.radians(routes.azimuth_deg)[:, None] * _HARMONICS
-        around = np.concatenate([np.cos(angle), np.sin(angle)], axis=1)
+        around = np.concatenate([np.cos(angle), np.sin(angle[:, 1:])], axis=1)
         shared = [
             whole[..., None] * (around * (routes.wave == wave)[:, None])[:, None, None]
             for wave in np.unique(routes.wave[self.used])
         ]
+        shared[0][..., 0, 0] = 0  # one wave's level at all azimuths is the moment itself
         columns = np.concatenate(shared, axis=-1).reshape(*whole.shape[:2], -1)
         return Weighed(self.linearised(observed, predicted), whitener, whitener @ columns)
 
@@ -99,28 +103,32 @@ class Scatter:
     ) -> None:
         """Steps of maximum likelihood for the variances, and each train's delay and weight."""
         routes = self._trains.routes
-        shapes, lagging = self._shapes(predicted, typical, noise)
-        size = shapes.shape[-1]
+        kinds, lagging = self._covariances(predicted, typical, noise)
+        size = kinds.shape[-1]
         for _ in range(rounds):
             variances = self.variances[routes.wave]
-            inverse = np.linalg.inv(np.einsum("nq,nqij->nij", variances, shapes))
+            inverse = np.linalg.inv(np.einsum("nq,nqij->nij", variances, kinds))
             residual = real(self.linearised(observed, predicted) - predicted)
             pull = np.einsum("nij,nj->ni", inverse, residual)
-            self.robust_weight = (_TAILS + size) / (_TAILS + np.sum(pull * residual, axis=1))
             self.delay_s = variances[:, _DELAY] * np.sum(lagging * pull, axis=1)
-            flat = shapes.reshape(*shapes.shape[:2], -1)
-            outer = pull[:, :, None] * pull[:, None, :] * self.robust_weight[:, None, None]
+            flat = kinds.reshape(*kinds.shape[:2], -1)
             found, expected = (
-                variances * (flat @ x.reshape(len(x), -1, 1))[..., 0] for x in (outer, inverse)
+                variances * (flat @ x.reshape(len(x), -1, 1))[..., 0]
+                for x in (pull[:, :, None] * pull[:, None, :], inverse)
             )
-            for wave in (0, 1):
+            self.robust_weight = np.minimum(
+                (_TAILS + size) / (_TAILS + np.sum(pull * residual, axis=1)),
+                _WILD**2 / np.max(found / (expected + 1e-12) + 1e-12, axis=1),
+            )
+            for wave in np.unique(routes.wave[self.used]):
                 own = self.used & (routes.wave == wave)
                 guess = _GUESS_IS_WORTH * np.sqrt(_FIRST / self.variances[wave])
-                ratio = (found[own].sum(0) + guess) / (expected[own].sum(0) + _GUESS_IS_WORTH)
-                self.variances[wave] = np.maximum(self.variances[wave] * ratio, _LEAST)
+                ratio = self.robust_weight[own] @ found[own] + guess
+                ratio /= expected[own].sum(axis=0) + _GUESS_IS_WORTH
+                self.variances[wave] = np.clip(self.variances[wave] * ratio, _LEAST, _MOST)
         # No train is trusted beyond its kind for having fitted well.
         self.robust_weight = np.minimum(self.robust_weight, 1.0)
-        self.covariance = np.einsum("nq,nqij->nij", self.variances[routes.wave], shapes)
+        self.covariance = np.einsum("nq,nqij->nij", self.variances[routes.wave], kinds)
 
     def _growth(self) -> tuple[FloatArray, FloatArray]:
         """How errors of phase, and of amplitude, grow with each train's path."""
@@ -129,18 +137,18 @@ class Scatter:
         return path, np.sqrt((1 + path**2 / np.abs(np.sin(travelled))) / 2)
 
     def _whole_train(self, predicted: ComplexArray) -> list[FloatArray]:
-        """What a unit error of each of the first four kinds adds to each train."""
+        """What a unit error of each of the first six kinds adds to each train."""
         path, focus = self._growth()
-        x, lag = tilt(self._trains.band.frequency_hz), -1j * self._omega * predicted * path
-        return [real(part) for part in (predicted * focus, predicted * focus * x, lag, lag * x)]
+        parts = predicted * focus, -1j * self._omega * predicted * path
+        return [real(part * x) for part in parts for x in shapes(self._trains.band.frequency_hz)]
 
-    def _shapes(
+    def _covariances(
         self, predicted: ComplexArray, typical: FloatArray, noise: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """The (train, kind) covariances for unit variances, and the part that a delay adds."""
         (path, focus), whole = self._growth(), self._whole_train(predicted)
-        shapes = [vector[:, :, None] * vector[:, None, :] for vector in whole]
+        kinds = [vector[:, :, None] * vector[:, None, :] for vector in whole]
         for level in (typical * focus, np.sqrt(noise)):
             both = np.tile(level, 2)
-            shapes.append(both[:, :, None] * both[:, None, :] * self._correlation)
-        return np.stack(shapes, axis=1), whole[_DELAY] * path
+            kinds.append(both[:, :, None] * both[:, None, :] * self._correlation)
+        return np.stack(kinds, axis=1), whole[_DELAY] * path

@@ -13,7 +13,7 @@ from teledepth.methods.surface_wave import constraint
 from teledepth.methods.surface_wave.accounts import Accounts
 from teledepth.methods.surface_wave.analysis import Analysis
 from teledepth.methods.surface_wave.details import details_of, plain
-from teledepth.methods.surface_wave.fitting import Fitting, TooFewStations
+from teledepth.methods.surface_wave.fitting import Fitting, TooFewStations, Unexplained
 from teledepth.methods.surface_wave.grading import flags_of, quality_of
 from teledepth.methods.surface_wave.inversion import Problem
 from teledepth.methods.surface_wave.medium import Medium
@@ -29,6 +29,10 @@ from teledepth.methods.surface_wave.trains import Trains, all_passages, cut_trai
 from teledepth.methods.surface_wave.two_step import TwoStep
 
 _MOST_RESIDUAL = 0.85
+_UNEXPLAINED = (
+    "no point or line source explains the mantle waves: the rupture may be too long for these"
+    " periods, another earthquake may overlap it, or the records may lack the long periods"
+)
 
 
 def solve(inputs: Inputs, settings: SurfaceWaveSettings) -> Solution:
@@ -59,14 +63,13 @@ def solve(inputs: Inputs, settings: SurfaceWaveSettings) -> Solution:
     except TooFewStations as error:
         accounts.refuse_trains(trains.routes, error.refusals)
         _skip_for_stations(accounts, settings)
+    except Unexplained:
+        raise Skipped(_UNEXPLAINED, accounts.unsolved()) from None
     accounts.refuse_trains(trains.routes, fitting.refusals)
     stations = trains.routes.station_azimuth_deg, fitting.scatter.used
     found = Analysis(fitting, posterior(fits, *stations), polarities)
     if found.residual > _MOST_RESIDUAL and found.scan.model not in ("step", "delay"):
-        raise Skipped(
-            f"no one source explains the spectra: the misfit is {found.residual:.0%} of their amplitude",
-            accounts.unsolved(),
-        )
+        raise Skipped(_UNEXPLAINED, accounts.unsolved())
     plane = found.family.polarity_plane()
     if settings.fixed_strike_deg is not None and settings.fixed_dip_deg is not None:
         plane = Plane(settings.fixed_strike_deg, settings.fixed_dip_deg, 0.0)
