@@ -100,9 +100,12 @@ def main_pulses(moments: FloatArray) -> FloatArray:
 
 
 def duration_s(time_s: FloatArray, moments: FloatArray, spacing_s: float) -> float:
-    """The base of the one triangle whose middle 80% of moment takes as long as this function's."""
+    """The whole duration, from the middle 90% of the moment.
+
+    That takes 68% of a triangle and 90% of a boxcar, so it is taken to be 80% of the whole.
+    """
     fine_s = np.arange(time_s[0] - spacing_s, time_s[-1] + spacing_s, 0.05)
     knots_s = np.concatenate([[time_s[0] - spacing_s], time_s, [time_s[-1] + spacing_s]])
     released = np.cumsum(np.interp(fine_s, knots_s, np.pad(moments, 1)))
-    early, late = fine_s[np.searchsorted(released, np.array([0.1, 0.9]) * released[-1])]
-    return float((late - early) / (1 - np.sqrt(0.2)))
+    early, late = fine_s[np.searchsorted(released, np.array([0.05, 0.95]) * released[-1])]
+    return float((late - early) / 0.8)

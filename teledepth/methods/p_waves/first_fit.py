@@ -11,6 +11,7 @@ from teledepth.methods.p_waves.waveforms import Waveforms
 _COARSE_STEP_KM, _COARSE_STEP_DEG = 8.0, 90
 # P without depth phases must either not resemble the records, or fit clearly worse than with them.
 _LONE_P_CORRELATION, _LONE_P_MISFIT = 0.25, 1.1
+_TURNED_MISFIT = 1.15
 _MOST_STRIDES, _WORTH_A_STRIDE = 5, 0.15  # the share of the misfit that a stride must remove
 
 
@@ -43,6 +44,13 @@ def best_of_length(
     trials = horizontal_ruptures(depth_km, [length_km], _COARSE_STEP_DEG)
     alignment = align(waveforms, sources.greens(trials)[:, 0])
     return trials[alignment.best], alignment
+
+
+def heading_deg(waveforms: Waveforms, sources: LineSources, trial: Rupture) -> float | None:
+    """The rough way a trial rupture ran, if it fits clearly worse when turned about."""
+    turned = trial._replace(azimuth_deg=(trial.azimuth_deg + 180) % 360)
+    forth, back = 1 - align(waveforms, sources.greens([trial, turned])[:, 0]).score
+    return trial.azimuth_deg if back > _TURNED_MISFIT * forth else None
 
 
 def is_lone_p(

@@ -14,6 +14,7 @@ from teledepth.methods.p_waves.alignment import Alignment, align
 from teledepth.methods.p_waves.first_fit import (
     best_of_length,
     corrected,
+    heading_deg,
     is_lone_p,
     mechanism_scores,
 )
@@ -54,6 +55,7 @@ class Scene:
     trial: Rupture
     alignment: Alignment
     lengths_km: tuple[float, ...]  # the horizontal ruptures worth trying; none if it is small
+    heading_deg: float | None  # which way `trial` ran, to the nearest quadrant, where that is plain
 
     @property
     def depth_km(self) -> FloatArray:
@@ -156,6 +158,7 @@ def set_scene(
         trial,
         alignment,
         lengths_km,
+        heading_deg(waveforms, one, trial),
     )
 
 

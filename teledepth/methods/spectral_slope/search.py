@@ -53,11 +53,18 @@ def search(
     masses = [point_masses(scene.depth_km, fits[0].cost)]
     directed = None
     ruptures, step_km = scene.ruptures(scene.depth_km, [scene.depth_km[fits[0].cost.argmin()]])
+    # Slopes often fit a rupture and its reverse alike. The first fit of the waveforms tells which.
+    if (heading := scene.heading_deg) is not None:
+        ruptures = [
+            r
+            for r in ruptures
+            if not r.length_km or abs((r.azimuth_deg - heading + 180) % 360 - 180) <= 90
+        ]
     if ruptures:
         trials.append(ruptures)
         fits.append(fit_slopes(scene, meter, observed, ruptures))
         masses.append(rupture_masses(ruptures, fits[1].cost, step_km))
-        directed = directivity(ruptures, masses[1], masses)
+        directed = None if heading is None else directivity(ruptures, masses[1], masses)
     error_km = _GUESSED_LAYERS_KM if scene.layers_from == "iasp91" else _KNOWN_LAYERS_KM
     density = depth_density(masses, scene.sources.layers.surface_km, scene.mw, error_km)
     rows = [best_about(t, f.cost, density.best_km) for t, f in zip(trials, fits, strict=True)]
