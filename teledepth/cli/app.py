@@ -1,10 +1,11 @@
 """The list of commands."""
 
+import sys
 from typing import Annotated
 
 import typer
 
-from teledepth.cli import earth, files, query, run, trials
+from teledepth.cli import db, earth, evidence, files, profiles, query, releases, run, trials
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -25,6 +26,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _teledepth(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
@@ -34,13 +36,22 @@ def _teledepth(
     Start with `teledepth demo`. Data are kept under `TELEDEPTH_HOME`, or in the PostgreSQL at
     `TELEDEPTH_DATABASE_URL`.
     """
+    context.call_on_close(sys.stdout.flush)  # while Typer still hushes a closed pipe
 
 
 app.command()(trials.demo)
 app.command()(run.run)
 app.command()(run.solve)
 app.command()(files.ingest)
-app.command()(query.sql)
+# A query may begin with a comment, whose two dashes make it look like an option.
+app.command(context_settings={"ignore_unknown_options": True})(query.sql)
+app.command()(query.example)
+app.command()(evidence.explain)
+app.command()(evidence.verify)
+app.command()(releases.export)
 app.command()(trials.score)
 app.add_typer(earth.app, name="earth")
 app.add_typer(run.terms_app, name="terms")
+app.add_typer(releases.app, name="release")
+app.add_typer(profiles.app, name="profile")
+app.add_typer(db.app, name="db")

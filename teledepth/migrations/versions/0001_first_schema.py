@@ -538,6 +538,9 @@ def upgrade() -> None:
         sa.Column(
             "gzipped", sa.LargeBinary(), nullable=False, comment="The file, compressed with gzip."
         ),
+        sa.CheckConstraint(
+            "format in ('csv', 'parquet', 'quakeml')", name=op.f("release_file_format_check")
+        ),
         sa.ForeignKeyConstraint(
             ["release"], ["release.name"], name=op.f("release_file_release_fkey")
         ),

@@ -79,6 +79,7 @@ class ReleaseFile(Base):
     """A release's export, written when it was made, so that no later library can alter a byte."""
 
     __tablename__ = "release_file"
+    __table_args__ = (CheckConstraint("format in ('csv', 'parquet', 'quakeml')", "format"),)
 
     release: Mapped[str] = link("release.name", "The release's name.", primary_key=True)
     format: Mapped[str] = about("csv, parquet or quakeml.", primary_key=True)

@@ -1,0 +1,107 @@
+"""`teledepth explain` and `teledepth verify`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from teledepth.cli.options import Methods
+from teledepth.cli.releases import Profile, Release, check_source
+from teledepth.errors import TeledepthError, UsageError
+
+if TYPE_CHECKING:
+    from teledepth.flows.verify import Verdict
+
+_EVENT = "Any catalog's id, our event_id, or an origin time."
+_SHOWN_DIFFERENCES = 5
+
+Version = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="This version, in place of the latest.")
+]
+
+
+def explain(
+    event: Annotated[str, typer.Argument(help=_EVENT)],
+    method: Methods = None,
+    version: Version = None,
+    profile: Profile = "default",
+) -> None:
+    """Print an event's solutions, what they were made from, and the records that were refused."""
+    from teledepth.cli.explanation import print_event, print_solution
+    from teledepth.flows.job import check_method_names
+    from teledepth.models import accounts, depths, quakes
+    from teledepth.models.database import open_database
+    from teledepth.settings import Settings
+
+    check_method_names(tuple(method or ()))
+    with open_database(Settings()) as database, database.transaction() as connection:
+        depths.require_profile(connection, profile)
+        event_id = quakes.require(connection, event)
+        history = accounts.history(connection, event_id, profile)
+        history = [row for row in history if not method or row.method in method]
+        shown = [row for row in history if (row.version == version if version else row.is_current)]
+        if version and not shown:
+            raise TeledepthError(f"Event {event_id} has no such version {version}.")
+        print_event(connection, event_id, history)
+        for row in shown:
+            print_solution(connection, row.solution_id)
+
+
+def verify(
+    event: Annotated[str | None, typer.Argument(help=f"{_EVENT} Default: all.")] = None,
+    method: Methods = None,
+    version: Version = None,
+    profile: Profile = "default",
+    release: Release = None,
+) -> None:
+    """Compute stored solutions again from their stored inputs, and say whether they match.
+
+    Nothing is written. The exit status is 1 if any does not match.
+    """
+    from teledepth.flows import verify as verifying
+    from teledepth.flows.job import check_method_names, computing
+    from teledepth.models import accounts, depths, quakes
+    from teledepth.models.database import open_database
+    from teledepth.settings import Settings
+
+    check_source(release, profile)
+    check_method_names(methods := tuple(method or ()))
+    if version and (event is None or release is not None):
+        raise UsageError("--version needs an event, and does not go with --release.")
+    settings, n_wrong = Settings(), 0
+    with open_database(settings) as database, computing(settings.cache_folder):
+        with database.transaction() as connection:
+            event_ids = None if event is None else (quakes.require(connection, event),)
+            rows = depths.rows(connection, depths.Choice(release, profile, methods, event_ids))
+            if version and event_ids:
+                rows = [
+                    row
+                    for row in accounts.history(connection, event_ids[0], profile)
+                    if row.version == version and row.method in (methods or [row.method])
+                ]
+        if not rows:
+            raise TeledepthError("There is no such solution to verify.")
+        for row in rows:
+            with database.transaction() as connection:
+                verdict = verifying.verify(connection, row.solution_id)
+            _print_verdict(verdict)
+            n_wrong += not verdict.matches
+    if n_wrong:
+        raise TeledepthError(f"Solutions that do not match: {n_wrong:,} of {len(rows):,}.")
+    print(f"Solutions that match: {len(rows):,} of {len(rows):,}.")
+
+
+def _print_verdict(verdict: "Verdict") -> None:
+    row, differences = verdict.row, verdict.differences
+    found = row.status if row.depth_km is None else f"{row.depth_km:.1f} km"
+    agreement = "matches exactly" if verdict.identical else "matches within rounding"
+    print(
+        f"Event {row.event_id}, {row.method} v{row.version} ({found}): "
+        f"{agreement if verdict.matches else 'DOES NOT MATCH'}",
+        flush=True,
+    )
+    if verdict.algorithms:
+        print("  It was made by algorithm version {}; this is {}.".format(*verdict.algorithms))
+    for difference in differences[:_SHOWN_DIFFERENCES]:
+        print(f"  {difference}")
+    if len(differences) > _SHOWN_DIFFERENCES:
+        print(f"  and {len(differences) - _SHOWN_DIFFERENCES:,} more values differ")

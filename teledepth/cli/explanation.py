@@ -1,0 +1,132 @@
+"""What `teledepth explain` prints."""
+
+import json
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from typing import Any
+
+from sqlalchemy import Connection
+
+from teledepth.cli.output import print_table
+from teledepth.earth.mechanism import nodal_planes
+from teledepth.flows.recipes import Recipe, quake_of
+from teledepth.methods.results import SourceEstimate
+from teledepth.models import accounts, solutions
+
+_WIDTH = 100
+
+
+def print_event(connection: Connection, event_id: int, history: Sequence[Any]) -> None:
+    """The event, every catalog revision, and every version."""
+    event = accounts.event(connection, event_id)
+    size = "" if event.magnitude is None else f", M {event.magnitude:.1f}"
+    heading = (
+        f"Event {event_id}: {event.origin_time:%Y-%m-%d %H:%M:%S} UTC, latitude "
+        f"{event.latitude:g}, longitude {event.longitude:g}{size}. {event.region or ''}"
+    )
+    print(_printable(heading).strip(), end="\n\n")
+    print_table(
+        ["catalog", "id", "depth km", "depth is", "M", "stored (UTC)", ""],
+        (
+            (
+                *(r.catalog, r.catalog_id, r.depth_km, r.depth_kind),
+                *(r.magnitude and round(r.magnitude, 2), r.stored_at),
+                "withdrawn" if r.deleted else "" if r.is_current else "replaced",
+            )
+            for r in accounts.catalog_reports(connection, event_id)
+        ),
+    )
+    print()
+    if history:
+        print_table(
+            ["method", "version", "made (UTC)", "result", "moved km", "what changed"],
+            (
+                (r.method, r.version, r.created_at, _result(r), r.change_km, r.changed)
+                for r in history
+            ),
+        )
+    if event.retired:
+        print("No catalog lists it any more, so it is left out of the views.")
+    elif event.event_type != "earthquake":
+        print(_printable(f"It is not solved, since its type is '{event.event_type}'."))
+    elif not history:
+        print(f"There is no solution{'' if event.has_records else ': it has no waveforms'}.")
+
+
+def print_solution(connection: Connection, solution_id: int) -> None:
+    row = accounts.solution(connection, solution_id)
+    print(f"\n{row.method}, version {row.version} (solution {solution_id}): {_result(row)}")
+    parts = [*_findings(connection, row), *_inputs(connection, row), *_records(connection, row)]
+    for label, said in parts:
+        if said:
+            lines = textwrap.wrap(_printable(said), _WIDTH - 16, break_on_hyphens=False)
+            print(f"  {label:<14}" + f"\n{'':16}".join(lines))
+
+
+def _result(row: Any) -> str:
+    if row.depth_km is None:
+        return str(row.status)
+    interval = f"90%: {row.depth_low_km:z.1f} to {row.depth_high_km:.1f}"
+    return f"{row.depth_km:.1f} km ({interval}), grade {row.quality}"
+
+
+def _findings(connection: Connection, row: Any) -> Iterator[tuple[str, str]]:
+    yield "reason", row.reason
+    yield "flags", ", ".join(row.flags)
+    if row.paper_low_km is not None and row.paper_high_km is not None:
+        yield "paper's range", f"{row.paper_low_km:.1f} to {row.paper_high_km:.1f} km"
+    source = {field.name: getattr(row, field.name) for field in fields(SourceEstimate)}
+    yield "source", ", ".join(f"{k}={v:g}" for k, v in source.items() if v is not None)
+    by_criterion = defaultdict(list)
+    for one in accounts.candidates(connection, row.solution_id):
+        by_criterion[one.criterion].append(f"{one.depth_km:.1f} km ({one.share:.0%})")
+    for criterion, listed in by_criterion.items():
+        yield "candidates", f"{criterion}: {', '.join(listed)}"
+
+
+def _inputs(connection: Connection, row: Any) -> Iterator[tuple[str, str]]:
+    recipe = solutions.inputs_of(connection, row.solution_id)
+    yield "catalog", _catalog(recipe)
+    parents = accounts.parents(connection, row.solution_id)
+    yield "made from", ", ".join(f"{parent.method} v{parent.version}" for parent in parents)
+    if recipe.get("records"):
+        models = accounts.earth_models(connection, recipe.get("earth_models", ()))
+        yield "Earth models", ", ".join(models) or "none imported"
+    if terms := recipe.get("station_terms"):
+        yield "station terms", f"for {len(terms)} channels"
+    if polarities := recipe.get("polarities"):
+        yield "polarities", f"{len(polarities)} given"
+    settings = recipe["settings"].items()
+    yield "settings", ", ".join(f"{k}={json.dumps(v, separators=(',', ':'))}" for k, v in settings)
+    yield "algorithm", f"version {recipe['algorithm']}; fingerprint {row.fingerprint}"
+
+
+def _catalog(recipe: Recipe) -> str:
+    quake = quake_of(recipe)
+    parts = [f"latitude {quake.latitude:g}, longitude {quake.longitude:g}"]
+    if quake.magnitude is not None:
+        parts.append(f"M {quake.magnitude:.1f}")
+    if quake.depth_km is not None:
+        parts.append(f"hypocentre at {quake.depth_km:g} km")
+    if quake.centroid is None:
+        return ", ".join([*parts, "no mechanism"])
+    if quake.centroid.depth_km is not None:
+        parts.append(f"centroid at {quake.centroid.depth_km:g} km")
+    plane = "/".join(f"{angle:z.0f}" for angle in nodal_planes(quake.centroid.tensor_nm)[0])
+    return ", ".join([*parts, f"strike/dip/rake {plane}"])
+
+
+def _records(connection: Connection, row: Any) -> Iterator[tuple[str, str]]:
+    by_reason = defaultdict(list)
+    for use in accounts.records(connection, row.solution_id):
+        by_reason[use.reason].append(use.seed_id)
+    if used := by_reason.pop(None, None):
+        yield f"used {len(used)}", " ".join(used)
+    for reason, refused in sorted(by_reason.items(), key=lambda item: -len(item[1])):
+        yield f"refused {len(refused)}", f"{reason}: {' '.join(refused)}"
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
