@@ -70,7 +70,7 @@ def _term(residuals: list[StationResidual]) -> StationTerm:
     slope, error = np.array(sorted((r.slope_per_hz, r.slope_error_per_hz) for r in residuals)).T
     middle = np.median(slope)
     clipped = np.clip(slope, middle - _CLIP * error, middle + _CLIP * error)
-    mean = np.average(clipped, weights=error**-2) * _trust(len(slope))
+    mean = np.average(clipped, weights=1 / error**2) * _trust(len(slope))
     term = StationTerm(len(residuals), round(float(mean), 3) + 0.0)
     clear = [
         r

@@ -55,9 +55,9 @@ class Band:
     def fit(self, sources: LineSources, ruptures: Sequence[Rupture]) -> JointFit:
         size = max(_BATCH // self.solver.waveforms.data.size, 4)
         batches = (ruptures[first : first + size] for first in range(0, len(ruptures), size))
-        return JointFit.joined([self._fit(sources.greens(batch)) for batch in batches])
+        return JointFit.joined([self.fit_greens(sources.greens(batch)) for batch in batches])
 
-    def _fit(self, basis: Spectra) -> JointFit:
+    def fit_greens(self, basis: Spectra) -> JointFit:
         radiation = self.scene.observations.paths.radiation(self.scene.mechanism.tensor)
         first = align(self.long_period, radiated(basis, radiation))
         start = triangle(first.duration_s, self.frequency_hz).astype(np.complex64)

@@ -19,6 +19,7 @@ from teledepth.methods.deconvolution.settings import DeconvolutionSettings
 from teledepth.methods.grading import grade
 from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
+from teledepth.methods.p_waves.deeper import deeper_greens, too_deep
 from teledepth.methods.p_waves.evidence import directivity
 from teledepth.methods.p_waves.method import PMethod
 from teledepth.methods.p_waves.reporting import common_details, common_flags, rounded
@@ -31,6 +32,8 @@ _POOR_RESIDUAL = 0.5  # at long periods
 # A large earthquake's short periods come from patches, and say little of its centroid.
 _LARGE_TOP_HZ = 0.2
 _RUPTURE_ROOM_KM = 30.0
+# A source below the scan must either not resemble the records, or fit clearly worse.
+_DEEPER_RESIDUAL, _DEEPER_RATIO = 0.8, 1.25
 
 
 class Deconvolution(PMethod[DeconvolutionSettings]):
@@ -102,6 +105,13 @@ class Deconvolution(PMethod[DeconvolutionSettings]):
         span = bound_duration(scene, waveforms, settings)
         band = short_time(scene, waveforms, span, LONG_PERIOD_HZ, settings)
         scans = [scan(band, sources, settings.water_search_km)]
+        # As given, since the first fit may have bent the mechanism to suit a shallow mimic.
+        plain = short_time(
+            replace(scene, mechanism=scene.given), waveforms, span, LONG_PERIOD_HZ, settings
+        )
+        deeper = plain.fit_greens(deeper_greens(scene)).residual.min()
+        if deeper < min(_DEEPER_RESIDUAL, _DEEPER_RATIO * min(scans[0].misfit.values)):
+            raise too_deep(scene)
         limit_hz = min(settings.highest_hz, _LARGE_TOP_HZ if scene.lengths_km else np.inf)
         if (top_hz := highest_usable_hz(scene, limit_hz)) > LONG_PERIOD_HZ:
             band = short_time(scene, waveforms, span, top_hz, settings)

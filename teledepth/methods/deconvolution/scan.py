@@ -22,15 +22,18 @@ from teledepth.methods.p_waves.evidence import (
 from teledepth.methods.p_waves.reporting import least_misfit
 from teledepth.methods.p_waves.ruptures import LineSources, Rupture, points
 from teledepth.methods.p_waves.scene import trial_depths_km
+from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ
 from teledepth.methods.probability import Density
 from teledepth.methods.results import Curve
 
 STEP_KM = 2.0
 # The standard error that wrong layers add to a depth, once the fit is no better than is ordinary
 # for real records.
-_KNOWN_LAYERS_KM, _GUESSED_LAYERS_KM, _ORDINARY_RESIDUAL = 1.0, 5.5, 0.2
+_KNOWN_LAYERS_KM, _OF_DEPTH, _GUESSED_LAYERS_KM = 1.0, 0.02, 5.5
+_ORDINARY_RESIDUAL = 0.2
 # Depths that cost this much more than the best are not looked at again.
 _HOPELESS, _SPARE_KM = 8.0, 8.0
+_WRONG_OCEAN_KM = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +57,12 @@ class Scan:
         return max(self.by_water, key=lambda trials: log_total(trials.masses))
 
     @property
+    def everything(self) -> list[Trials]:
+        return [*self.by_water, self.finite] if self.finite else self.by_water
+
+    @property
     def masses(self) -> list[Masses]:
-        return [trials.masses for trials in (*self.by_water, self.finite) if trials]
+        return [trials.masses for trials in self.everything]
 
     @cached_property
     def density(self) -> Density:
@@ -69,8 +76,9 @@ class Scan:
         fit = min(fits, key=lambda one: one.cost.min())
         waveforms = self.band.solver.waveforms
         excess = np.median(fit.station_residual[fit.cost.argmin()] - waveforms.noise_share)
+        depth_km = self.likeliest.sources.depth_km[self.likeliest.fit.cost.argmin()]
         guessed = self.band.scene.layers_from == "iasp91"
-        most_km = _GUESSED_LAYERS_KM if guessed else _KNOWN_LAYERS_KM
+        most_km = _GUESSED_LAYERS_KM if guessed else _KNOWN_LAYERS_KM + _OF_DEPTH * depth_km
         return float(most_km * np.clip(excess / _ORDINARY_RESIDUAL, 0, 1))
 
     def best_at(self, depth_km: float) -> tuple[Trials, int]:
@@ -84,11 +92,11 @@ class Scan:
 
     @property
     def misfit(self) -> Curve:
-        tried = [(t.ruptures, t.fit.residual) for t in (*self.by_water, self.finite) if t]
+        tried = [(t.ruptures, t.fit.residual) for t in self.everything]
         return least_misfit(self.by_water[0].sources.depth_km, tried)
 
     def plausible_km(self) -> tuple[float, float]:
-        return _plausible_km([t for t in (*self.by_water, self.finite) if t])
+        return _plausible_km(self.everything)
 
 
 def scan(band: Band, sources: LineSources, water_search_km: float) -> Scan:
@@ -96,11 +104,13 @@ def scan(band: Band, sources: LineSources, water_search_km: float) -> Scan:
     scene = band.scene
     by_water = [_points(band, sources, 1.0)]
     low_km, high_km = _plausible_km(by_water)
+    # Under the wrong ocean an echo is taken for pP, so the first scan must look far afield.
+    reach_km = _WRONG_OCEAN_KM if band.frequency_hz[-1] <= LONG_PERIOD_HZ else 0.0
+    if not reach_km:
+        low_km, high_km = sources.depth_km[[0, -1]]
     for layers, prior in other_layers(scene, water_search_km, low_km):
-        # Depth phases are timed from the sea floor, so the depths to try move with it.
-        lower_km = max(layers.surface_km - sources.layers.surface_km, 0)
-        depth_km = trial_depths_km(layers, STEP_KM, min(high_km + 2 * lower_km, scene.depth_km[-1]))
-        depth_km = depth_km[depth_km >= min(low_km, depth_km[-4])]
+        depth_km = trial_depths_km(layers, STEP_KM, min(high_km + reach_km, scene.depth_km[-1]))
+        depth_km = depth_km[depth_km >= min(low_km - reach_km, depth_km[-4:][0])]
         by_water.append(_points(band, moved(sources, layers, depth_km, band), prior))
     found = Scan(band, by_water, None)
     if not scene.lengths_km:

@@ -19,7 +19,8 @@ def station_residuals(data: Spectra, predicted: Spectra, triangles: Triangles) -
     normal, right = triangles.equations(np.abs(predicted) ** 2, data * predicted.conj())
     moments = np.linalg.solve(normal, right[..., None])[..., 0]
     energy = (np.abs(data) ** 2).sum(axis=-1)
-    return np.asarray(1 - (moments * right).sum(axis=-1) / energy)
+    damped = normal[..., :1, 0] * triangles.damping / (1 + triangles.damping) * moments
+    return np.asarray(1 - (moments * (right + damped)).sum(axis=-1) / energy)
 
 
 def not_rejected(residual: FloatArray, triangles: Triangles) -> BoolArray:

@@ -3,14 +3,12 @@
 import numpy as np
 
 from teledepth.methods.p_waves.alignment import Alignment, align
-from teledepth.methods.p_waves.greens import direct_p, radiated
+from teledepth.methods.p_waves.greens import radiated
 from teledepth.methods.p_waves.mechanisms import Mechanism
 from teledepth.methods.p_waves.ruptures import LineSources, Rupture, horizontal_ruptures, thinned
 from teledepth.methods.p_waves.waveforms import Waveforms
 
 _COARSE_STEP_KM, _COARSE_STEP_DEG = 8.0, 90
-# P without depth phases must either not resemble the records, or fit clearly worse than with them.
-_LONE_P_CORRELATION, _LONE_P_MISFIT = 0.25, 1.1
 _TURNED_MISFIT = 1.15
 _MOST_STRIDES, _WORTH_A_STRIDE = 5, 0.15  # the share of the misfit that a stride must remove
 
@@ -51,12 +49,3 @@ def heading_deg(waveforms: Waveforms, sources: LineSources, trial: Rupture) -> f
     turned = trial._replace(azimuth_deg=(trial.azimuth_deg + 180) % 360)
     forth, back = 1 - align(waveforms, sources.greens([trial, turned])[:, 0]).score
     return trial.azimuth_deg if back > _TURNED_MISFIT * forth else None
-
-
-def is_lone_p(
-    waveforms: Waveforms, sources: LineSources, mechanism: Mechanism, best: Alignment
-) -> bool:
-    """Without this test, a shallow source with a tailored time function passes for a deep one."""
-    basis = direct_p(sources.paths, sources.frequency_hz)
-    score = align(waveforms, radiated(basis, sources.paths.radiation(mechanism.tensor))).score[0]
-    return bool(score > _LONE_P_CORRELATION and 1 - score < _LONE_P_MISFIT * (1 - best.score.max()))

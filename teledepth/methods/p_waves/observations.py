@@ -29,8 +29,9 @@ FREQUENCY_HZ = ground_motion.frequencies_hz(0.5)
 
 _NOISE_S = (-105.0, -20.0)
 _TAPER_S = 12.0
-# The paper's signal-to-noise ratio is that of a long-period seismogram, in these two windows.
-_SIGNAL_S, _BEFORE_S = (-15, 49), (-79, -15)
+# The paper's signal-to-noise ratio is that of a long-period seismogram, in two such windows.
+# Ours meet 10 s sooner, for the P of a source that is deeper than its catalog says.
+_SIGNAL_S, _BEFORE_S = (-25, 49), (-89, -25)
 _LONG_PERIOD = ramp(FREQUENCY_HZ, 0.01, 0.04) * ramp(FREQUENCY_HZ, 0.11, 0.06)
 
 

@@ -15,7 +15,6 @@ from teledepth.methods.p_waves.first_fit import (
     best_of_length,
     corrected,
     heading_deg,
-    is_lone_p,
     mechanism_scores,
 )
 from teledepth.methods.p_waves.greens import frequencies_hz
@@ -32,7 +31,7 @@ from teledepth.methods.p_waves.ruptures import (
     vertical_ruptures,
 )
 from teledepth.methods.p_waves.settings import PSettings
-from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, weighted
+from teledepth.methods.p_waves.waveforms import LONG_PERIOD_HZ, Waveforms, weighted
 
 _FIRST_WINDOW_S = (-35.0, 90.0)
 _EARLIEST_ONSET_S = -20.0
@@ -56,6 +55,7 @@ class Scene:
     alignment: Alignment
     lengths_km: tuple[float, ...]  # the horizontal ruptures worth trying; none if it is small
     heading_deg: float | None  # which way `trial` ran, to the nearest quadrant, where that is plain
+    waveforms: Waveforms  # that the first fit was made to
 
     @property
     def depth_km(self) -> FloatArray:
@@ -141,12 +141,6 @@ def set_scene(
         lengths_km = tuple(rupture.length_km for rupture, _ in by_length[:_LENGTHS_KEPT])
         if by_length and by_length[0][1].score.max() > alignment.score.max():
             trial, alignment = by_length[0]
-    if is_lone_p(waveforms, sources, given, alignment):
-        raise observations.skipped(
-            "P alone fits as well as P with depth phases, so the source may be deeper than "
-            f"{settings.max_depth_km:g} km",
-            "no depth phases were found",
-        )
     ranked = tuple(zip(mechanisms, scores, strict=True))
     return Scene(
         observations,
@@ -159,6 +153,7 @@ def set_scene(
         alignment,
         lengths_km,
         heading_deg(waveforms, one, trial),
+        waveforms,
     )
 
 

@@ -6,6 +6,9 @@ from teledepth.earth.travel_times import takeoff_deg
 from teledepth.methods.grading import grade
 from teledepth.methods.inputs import Inputs
 from teledepth.methods.interface import Window
+from teledepth.methods.p_waves.alignment import align
+from teledepth.methods.p_waves.deeper import deeper_greens, too_deep
+from teledepth.methods.p_waves.greens import radiated
 from teledepth.methods.p_waves.method import PMethod
 from teledepth.methods.p_waves.reporting import common_details, common_flags, curve, rounded
 from teledepth.methods.p_waves.scene import Scene, set_scene
@@ -20,6 +23,8 @@ _SLACK_S = 10.0  # for a P that comes before or after its predicted time
 _POOR_MISFIT = 2.5
 # Slopes cannot tell that a window holds no earthquake, or another one. The first fit can.
 _POOR_CORRELATION, _CONTRADICTED = 0.5, 1.3
+# A source below the scan must either not resemble the records, or fit clearly worse.
+_DEEPER_MISFIT, _DEEPER_RATIO = 0.75, 1.1
 
 
 class SpectralSlope(PMethod[SpectralSlopeSettings]):
@@ -38,6 +43,10 @@ class SpectralSlope(PMethod[SpectralSlopeSettings]):
         settings = self.settings
         highest_hz = settings.high_hz + GUARD_HZ
         scene = set_scene(inputs, settings, self.span, settings.depth_step_km, highest_hz)
+        radiation = scene.observations.paths.radiation(scene.given.tensor)
+        deeper = align(scene.waveforms, radiated(deeper_greens(scene), radiation)).score.max()
+        if 1 - deeper < min(_DEEPER_MISFIT, _DEEPER_RATIO * (1 - scene.alignment.score.max())):
+            raise too_deep(scene)
         found = search(scene, settings, inputs.station_terms)
         observations, density, directed = scene.observations, found.density, found.directivity
         weights, depth_km = observations.weights, scene.depth_km

@@ -1,0 +1,86 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import f as fisher
+
+from teledepth.earth.mechanism import double_couple, rotation_angle_deg
+from teledepth.methods.deconvolution import Deconvolution, DeconvolutionSettings
+from teledepth.methods.deconvolution.extent import residual_ratio_limit, significant_ends_km
+from teledepth.methods.deconvolution.oceans import OCEAN
+from teledepth.methods.p_waves.ruptures import Rupture
+from tests.support.p_waves import channels, holds, made_up, with_catalog
+
+
+def test_moment_time_function_and_mechanism_come_back():
+    inputs = made_up(52.0, mw=6.4, pulses=[(4, 8, 1), (20, 8, 0.8)])
+    solution = Deconvolution().solve(with_catalog(inputs, tensor_nm=double_couple(30, 47, 75)))
+    assert solution.depth_km == pytest.approx(52, abs=1)
+    assert solution.source.mw == pytest.approx(6.4, abs=0.05)
+    assert solution.source.duration_s == pytest.approx(24, abs=4)
+    assert rotation_angle_deg(solution.details["tensor"], double_couple(20, 40, 80)) < 4
+    assert solution.details["duration_bound_s"] > 24
+    function = solution.details["source_time_function"]
+    moment_nm = np.trapezoid(function["moment_rate_nm_s"], function["time_s"])
+    assert moment_nm == pytest.approx(10 ** (1.5 * 6.4 + 9.1), rel=0.15)
+
+
+def test_each_station_alone_and_the_kept_waveforms_agree_with_the_joint_fit():
+    solution = Deconvolution().solve(made_up(71.0))
+    assert np.median([use.measures["alone_start_km"] for use in solution.records]) == 71
+    assert solution.paper_low_km <= 71 <= solution.paper_high_km
+    for station in solution.details["waveforms"]["stations"]:
+        assert np.corrcoef(station["observed"], station["predicted"])[0, 1] > 0.9
+
+
+def test_higher_frequencies_are_used_only_where_the_records_hold_them():
+    narrow, broad = (
+        Deconvolution().solve(made_up(13.0, top_hz=hz, noise=0.01, pulses=[(1, 2, 1)]))
+        for hz in (0.12, 0.48)
+    )
+    assert (narrow.details["highest_hz"], broad.details["highest_hz"]) == (0.11, 0.4)
+    assert ["misfit_broadband" in one.curves for one in (narrow, broad)] == [False, True]
+    assert holds(broad, 13)
+
+
+def test_the_water_depth_is_found_where_the_model_has_it_wrong():
+    settings = DeconvolutionSettings(layers=[layer._asdict() for layer in OCEAN.layers])
+    inputs = made_up(22.0, layers=OCEAN.with_water(3.5), top_hz=0.45)
+    solution = Deconvolution(settings).solve(inputs)
+    assert solution.details["water_km"] == 3.5
+    assert solution.depth_km == pytest.approx(22, abs=1)
+
+
+def test_an_ocean_is_found_without_a_crust_model_and_flagged():
+    solution = Deconvolution().solve(made_up(22.0, layers=OCEAN))
+    assert (solution.details["water_km"], solution.quality) == (4.5, "B")
+    assert "water_inferred" in solution.flags
+    assert holds(solution, 22)
+
+
+@pytest.mark.parametrize(("start_km", "end_km"), [(12, 50), (53, 15)])
+def test_a_long_vertical_rupture_gives_its_direction_and_ends(start_km, end_km):
+    rupture = Rupture((start_km + end_km) / 2, end_km - start_km)
+    solution = Deconvolution().solve(made_up(rupture, mw=7.4, noise=0.01, stations=channels(36)))
+    ends_km = solution.source.start_depth_km, solution.source.end_depth_km
+    assert ends_km == pytest.approx((start_km, end_km), abs=6)
+    assert holds(solution, rupture.centroid_km)
+
+
+@pytest.mark.parametrize("rupture", [Rupture(31), Rupture(35, -12)])
+def test_a_point_or_a_short_rupture_claims_no_extent(rupture):
+    solution = Deconvolution().solve(made_up(rupture, mw=7.2, noise=0.01))
+    assert replace(solution.source, start_depth_km=None, rupture_azimuth=None) == solution.source
+    assert solution.details["extent_grid"]["start_km"]
+    assert holds(solution, rupture.centroid_km)
+
+
+def test_the_limit_is_that_of_the_f_test():
+    assert residual_ratio_limit(53) == pytest.approx(1 + 2 / 53 * fisher.ppf(0.95, 2, 53))
+
+
+def test_no_direction_is_claimed_while_a_point_or_the_reverse_also_fits():
+    ruptures = [Rupture(30, 36), Rupture(30, -36), Rupture(20)]
+    assert significant_ends_km(ruptures, np.array([1, 1.5, 1.5]), 53) == (12, 48)
+    assert significant_ends_km(ruptures, np.array([1, 1.05, 1.5]), 53) is None
+    assert significant_ends_km(ruptures, np.array([1, 1.5, 1.05]), 53) is None
