@@ -37,8 +37,9 @@ def has_family(tensor: ArrayLike) -> bool:
 
 
 def equivalent_couples(tensor: ArrayLike, step_deg: float = 2.5) -> list[tuple[int, Couple]]:
-    """The family, each member by its flatter plane, with its branch: 0, or 1 for the same turned
-    by 180 degrees. Without `has_family`, it is that of the nearest horizontal elements that have one.
+    """The family, each member by its flatter plane, with its branch: 0, or 1 for a half turn.
+
+    Without `has_family`, it is that of the nearest horizontal elements that have one.
     """
     a1, a2, a3 = _horizontal(tensor)
     radius = float(np.hypot(a2, a3))

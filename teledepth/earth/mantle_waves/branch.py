@@ -58,7 +58,9 @@ class Branch:
             pull = 2 * self.model.gravity_m_s2(top_m) * fields[0] + (modes.degree + 1) * fields[2]
             motion = motion + pull / (top_m * modes.omega_rad_s**2)
         omega = 2 * np.pi * np.maximum(frequency_hz, self._frequency_hz[0])
-        return -self._at(motion * self._scale, frequency_hz) / (omega**2 * np.sqrt(8 * np.pi))
+        return np.asarray(
+            -self._at(motion * self._scale, frequency_hz) / (omega**2 * np.sqrt(8 * np.pi))
+        )
 
     def excitation(self, frequency_hz: FloatArray, depth_km: FloatArray) -> FloatArray:
         """The (frequency, depth, element) strain at depths below sea level, in the solid."""

@@ -24,7 +24,9 @@ def _legendre() -> FloatArray:
 
 
 def _waves() -> ComplexArray:
-    return np.exp(1j * np.outer(np.arange(_NONE_FROM_DEGREE + 1), np.radians(LONGITUDE)))
+    return np.asarray(
+        np.exp(1j * np.outer(np.arange(_NONE_FROM_DEGREE + 1), np.radians(LONGITUDE)))
+    )
 
 
 def _synthesise(coefficients: ComplexArray) -> FloatArray:
@@ -42,7 +44,7 @@ def smoothed(grid: FloatArray) -> FloatArray:
 
 
 def from_harmonics(values: FloatArray) -> FloatArray:
-    """The grid of coefficients listed by l, then m, cosine before sine, with no factor of root 2."""
+    """The grid for coefficients by l, then m, cosine before sine, with no factor of root 2."""
     coefficients = np.zeros(_legendre().shape[:2], dtype=complex)
     for degree in range(min(round(np.sqrt(len(values))), len(coefficients))):
         zonal, *rest = values[degree**2 : (degree + 1) ** 2]
@@ -54,7 +56,7 @@ def from_harmonics(values: FloatArray) -> FloatArray:
 
 
 def regridded(values: FloatArray, latitude: FloatArray, longitude: FloatArray) -> FloatArray:
-    """(..., latitude, longitude) values on increasing axes, longitude from 0 to 360, on our grid."""
+    """(..., latitude, longitude) values on our grid. Axes increase, longitude from 0 to 360."""
     around = np.concatenate([longitude[-1:] - 360, longitude, longitude[:1] + 360])
     wrapped = np.concatenate([values[..., -1:], values, values[..., :1]], axis=-1)
     interpolate = RegularGridInterpolator(

@@ -95,7 +95,7 @@ def _most_unlike(features: FloatArray) -> IntArray:
     for _ in range(_SAMPLE_CRUSTS - 1):
         distance = np.minimum(distance, np.sum((candidates - candidates[picked[-1]]) ** 2, axis=1))
         picked.append(int(distance.argmax()))
-    return 7 * np.array(picked)
+    return np.asarray(7 * np.array(picked))
 
 
 def with_anomalies(

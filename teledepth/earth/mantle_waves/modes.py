@@ -102,11 +102,11 @@ def _mode(
             vector = solve_banded((band, band), shifted, times(energies.mass), check_finite=False)
             vector /= np.sqrt(vector @ times(energies.mass))
         stretch = 1 - vector @ times(dispersion) / (np.pi * omega**2) if period_s > 0 else 1.0
-        step = (np.sqrt(abs(vector @ times(stiffness))) - omega) / stretch
+        step = float((np.sqrt(abs(vector @ times(stiffness))) - omega) / stretch)
         omega += step
         if abs(step) < _TOLERANCE * omega:
             along_k = vector @ times(elastic_slope + growth * dispersion_slope) / (2 * omega)
             group = along_k * (degree + 0.5) / k / stretch
-            per_q = vector @ times(loss + growth * loss_dispersion) / omega**2
+            per_q = float(vector @ times(loss + growth * loss_dispersion)) / omega**2
             return omega, float(group), float(1 / max(per_q, 1e-9)), vector
     raise ArithmeticError(f"no fundamental mode of degree {degree:g} was found in this model")

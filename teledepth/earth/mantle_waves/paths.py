@@ -16,7 +16,7 @@ class Paths:
     def __init__(
         self, latitude: float, longitude: float, azimuth_deg: FloatArray, travelled_rad: FloatArray
     ) -> None:
-        north_rad, east_rad = np.radians([geocentric_deg(latitude), longitude])
+        north_rad, east_rad = np.radians([float(geocentric_deg(latitude)), longitude])
         east = np.array([-np.sin(east_rad), np.cos(east_rad), 0.0])
         up = np.array(
             [np.cos(north_rad) * east[1], -np.cos(north_rad) * east[0], np.sin(north_rad)]

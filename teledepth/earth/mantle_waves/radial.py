@@ -91,7 +91,7 @@ class RadialModel:
         middle = (density[:-1] + density[1:]) * ((low + high) / 2) ** 2
         simpson = (density[:-1] * low**2 + 2 * middle + density[1:] * high**2) * (high - low) / 6
         gravity = 4 * np.pi * GRAVITATION * np.cumsum(simpson) / np.maximum(high, 1.0) ** 2
-        return np.interp(radius_m, self.radius_m, np.append(0.0, gravity))
+        return np.asarray(np.interp(radius_m, self.radius_m, np.append(0.0, gravity)))
 
     def with_crust(self, crust: Layers) -> "RadialModel":
         """This mantle, cut or continued up to the Moho of `crust`, under its other layers."""

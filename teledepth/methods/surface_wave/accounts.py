@@ -11,6 +11,8 @@ from teledepth.methods.surface_wave.details import plain
 from teledepth.methods.surface_wave.routes import Routes
 from teledepth.methods.surface_wave.selection import Sensor
 
+_LEFT_OUT = "the settings leave this component out"
+
 
 class Accounts:
     """The reasons for refusal so far, by place among the records."""
@@ -21,7 +23,7 @@ class Accounts:
         self._inputs, self._sensors = inputs, sensors
         chosen = {index for sensor in sensors for index in sensor.channels}
         others = set(range(len(inputs.records))) - chosen
-        self._reasons = {i: reasons.get(i, "the settings leave this component out") for i in others}
+        self._reasons = {i: reasons.get(i, _LEFT_OUT) for i in others}
 
     def refuse_sensors(self, reasons: Mapping[int, str]) -> None:
         for sensor, reason in reasons.items():
@@ -41,8 +43,9 @@ class Accounts:
     def commonest_reason(self) -> str | None:
         """Among the verticals, if there are any."""
         records = self._inputs.records
-        vertical = [reason for i, reason in self._reasons.items() if records[i].channel.is_vertical]
-        reasons = sorted(vertical or self._reasons.values())
+        wanted = {i: reason for i, reason in self._reasons.items() if reason != _LEFT_OUT}
+        vertical = [reason for i, reason in wanted.items() if records[i].channel.is_vertical]
+        reasons = sorted(vertical or wanted.values())
         return max(reasons, key=reasons.count, default=None)
 
     def unsolved(self) -> list[RecordUse]:

@@ -7,8 +7,9 @@ import numpy as np
 from teledepth.earth.arrays import BoolArray, FloatArray
 from teledepth.earth.deviatoric import DIP_SLIP, from_elements, to_elements
 from teledepth.earth.families import Couple, equivalent_couples, has_family
-from teledepth.earth.mechanism import Plane, nodal_planes
-from teledepth.methods.surface_wave.constraint import Polarities, Quadratic
+from teledepth.earth.mechanism import Plane, nodal_planes, scalar_moment_nm
+from teledepth.methods.surface_wave.constraint import Quadratic
+from teledepth.methods.surface_wave.mechanism_prior import Polarities
 from teledepth.methods.surface_wave.polarities import allowed
 
 _WITHIN_COST = 4.0
@@ -23,6 +24,7 @@ class Family:
     A plane that dips less than `unique_below_dip_deg` makes Mrt and Mrp large enough to be seen.
     """
 
+    solution: Couple
     exists: bool
     members: list[Couple]
     branch: list[int]
@@ -31,17 +33,21 @@ class Family:
     unique_below_dip_deg: float
 
     @property
-    def open_members(self) -> list[Couple]:
-        """Those that all the data allow; if the two kinds disagree, those that either allows."""
+    def open_dips_and_moments(self) -> tuple[FloatArray, FloatArray]:
+        """Of the solution, and of the members that all the data allow.
+
+        If spectra and polarities allow none in common, it is of those that either allows.
+        """
         mask = self.by_spectra
         if self.by_polarities is not None:
             both = mask & self.by_polarities
             mask = both if both.any() else mask | self.by_polarities
-        return [member for member, is_open in zip(self.members, mask, strict=True) if is_open]
+        couples = [self.solution, *(self.members[i] for i in np.flatnonzero(mask))]
+        return np.array([c.plane.dip for c in couples]), np.array([c.moment_nm for c in couples])
 
     @property
     def dip_unresolved(self) -> bool:
-        dips, moments = np.array([(m.plane.dip, m.moment_nm) for m in self.open_members]).T
+        dips, moments = self.open_dips_and_moments
         return bool(
             np.ptp(dips) > _UNRESOLVED_DEG or moments.max() > _UNRESOLVED_MOMENT * moments.min()
         )
@@ -73,10 +79,11 @@ def family_of(
     pulled = np.maximum(elements @ misfit.slope[likely].T, 0)
     stiffness = np.einsum("mi,dij,mj->md", elements, misfit.curvature[likely], elements)
     gain = np.max(pulled**2 / stiffness, axis=1) / temperature
-    # For dip slip, Mrt over the horizontal elements is cot(2 dip); the power is averaged in azimuth.
+    # For dip slip, Mrt over the horizontal elements is cot(2 dip); powers are means in azimuth.
     power = np.sum(excitation**2, axis=0)
     ratio = np.sqrt(power[DIP_SLIP].mean() / 2 / (0.75 * power[0] + power[3] / 8))
     return Family(
+        Couple(nodal_planes(tensor)[0], scalar_moment_nm(tensor)),
         has_family(tensor),
         members,
         branch,

@@ -11,10 +11,10 @@ from teledepth.earth.geodesy import azimuthal_gap_deg
 from teledepth.earth.mechanism import moment_magnitude, scalar_moment_nm
 from teledepth.methods.results import Candidate
 from teledepth.methods.surface_wave.ambiguity import Family, family_of
-from teledepth.methods.surface_wave.constraint import Polarities
 from teledepth.methods.surface_wave.fitting import Fitting
 from teledepth.methods.surface_wave.forward import EARTH_DOUBTS, Source
 from teledepth.methods.surface_wave.inversion import Scan
+from teledepth.methods.surface_wave.mechanism_prior import Polarities
 from teledepth.methods.surface_wave.posterior import Posterior
 from teledepth.methods.surface_wave.two_step import TwoStep, two_step
 

@@ -6,21 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from teledepth.earth.deviatoric import BASIS, from_elements
-from teledepth.earth.families import Couple, major_and_minor
+from teledepth.earth.deviatoric import from_elements
 from teledepth.earth.mantle_waves import WAVES
 from teledepth.earth.mantle_waves.radial import moduli
-from teledepth.earth.mechanism import Plane, moment_magnitude, nodal_planes, scalar_moment_nm
-from teledepth.methods.surface_wave import constraint
+from teledepth.earth.mechanism import Plane, nodal_planes, scalar_moment_nm
 from teledepth.methods.surface_wave.analysis import Analysis
 from teledepth.methods.surface_wave.fault import fault_size
 from teledepth.methods.surface_wave.finiteness import Rupture
 from teledepth.methods.surface_wave.forward import EARTH_DOUBTS
+from teledepth.methods.surface_wave.mechanism_details import Json, mechanism_details
 from teledepth.methods.surface_wave.polarities import Reading, share_wrong
 from teledepth.methods.surface_wave.rupture_prior import FREE_FIELDS
 from teledepth.methods.surface_wave.scatter import KINDS
-
-Json = dict[str, Any]
 
 
 def plain(value: Any, digits: int = 4) -> Any:
@@ -47,7 +44,7 @@ def details_of(
     waves = np.unique(fitting.trains.routes.wave[fitting.scatter.used])
     middle_s = np.median(process_times_s) if process_times_s else None
     details = {
-        **_mechanism(found),
+        **mechanism_details(found, plane),
         "centroid_time_s": found.source.rupture.centroid_time_s,
         "rupture": _rupture(found),
         "process_time": {
@@ -56,8 +53,6 @@ def details_of(
             "n_stations": len(process_times_s),
         },
         "extent": _extent(found),
-        "inversions": _inversions(found, plane),
-        "family": _family(found),
         "polarities": {
             "readings": [reading._asdict() for reading in readings],
             "not_used": unplaced,
@@ -85,51 +80,12 @@ def details_of(
             ),
         },
     }
-    return {**plain(details), "spectra": plain(_spectra(found), 3)}
-
-
-def _couple(couple: Couple) -> Json:
-    return {**couple.plane._asdict(), "moment_nm": couple.moment_nm}
-
-
-def _mechanism(found: Analysis) -> Json:
-    """Errors are one standard deviation: at the reported depth, and from the depth's own doubt."""
-    best, posterior = found.scan.best, found.posterior
-    chance = posterior.density * np.gradient(posterior.depth_km)
-    low, high = found.interval_km
-    chance *= (posterior.depth_km >= low - 1) & (posterior.depth_km <= high + 1)
-    chance[found.index] += 1e-9
-    apart = best.elements - found.source.elements_nm
-    covariance = (
-        posterior.temperature * best.covariance[found.index]
-        + (apart.T * chance) @ apart / chance.sum()
-    )
-    values, vectors = np.linalg.eigh(covariance)
-    steps = from_elements((vectors * np.sqrt(np.maximum(values, 0))).T)
-    planes = nodal_planes(found.tensor_nm)
-    nudged = [found.tensor_nm + 1e-3 * step for step in steps]
-    errors = [
-        [min((_turn(plane, other) for other in nodal_planes(t)), key=max) for t in nudged]
-        for plane in planes
-    ]
-    mw_changes = [moment_magnitude(scalar_moment_nm(tensor)) - found.mw for tensor in nudged]
-    major, minor = major_and_minor(found.tensor_nm)
+    place = dict(zip(("latitude", "longitude"), fitting.problem.forward.medium.place, strict=True))
     return {
-        "tensor_nm": found.tensor_nm,
-        "tensor_error_nm": np.sqrt(np.abs(np.diag(BASIS.T @ covariance @ BASIS))),
-        "mw_error": 1e3 * np.linalg.norm(mw_changes),
-        "planes": [plane._asdict() for plane in planes],
-        "plane_errors": [
-            dict(zip(Plane._fields, np.minimum(1e3 * np.linalg.norm(e, axis=0), 180), strict=True))
-            for e in errors
-        ],
-        "major_couple": _couple(major),
-        "minor_couple": _couple(minor),
+        **plain(details),
+        "reference_place": plain(place, 7),
+        "spectra": plain(_spectra(found), 3),
     }
-
-
-def _turn(plane: Plane, other: Plane) -> list[float]:
-    return [abs((a - b + 180) % 360 - 180) for a, b in zip(plane, other, strict=True)]
 
 
 def _rupture(found: Analysis) -> Json:
@@ -150,8 +106,6 @@ def _rupture(found: Analysis) -> Json:
         "model_shares": {
             model: round(share, 4) for model, share in found.posterior.model_shares.items()
         },
-        "reference_latitude": round(forward.medium.place[0], 2),
-        "reference_longitude": round(forward.medium.place[1], 2),
         **rupture._asdict(),
         "errors": {
             Rupture._fields[field]: error for field, error in zip(free, errors, strict=False)
@@ -184,46 +138,6 @@ def _extent(found: Analysis) -> Json:
             }
             for plane in (nodal_planes(tensor) if found.is_fault and length_km > 1 else ())
         ],
-    }
-
-
-def _inversions(found: Analysis, plane: Plane | None) -> Json:
-    """Each kind of mechanism: its own best depth, and its tensor and misfit at the reported one."""
-    kinds: dict[str, constraint.Constraint] = {
-        "no_dip_slip": constraint.NO_DIP_SLIP,
-        "tensor": constraint.FREE_TENSOR,
-        "double_couple": constraint.Prior(exact=True),
-        **({"fixed_plane": constraint.fixed_plane(plane.strike, plane.dip)} if plane else {}),
-    }
-    fits = {name: kind.best(found.scan.misfit) for name, kind in kinds.items()}
-    at, base = found.index, fits["no_dip_slip"].cost[found.index]
-    return {
-        name: {
-            "best_depth_km": found.posterior.depth_km[best.cost.argmin()],
-            "tensor_nm": from_elements(best.elements[at]),
-            "residual_ratio": np.sqrt(abs(best.cost[at] / base)),
-        }
-        for name, best in fits.items()
-    }
-
-
-def _family(found: Analysis) -> Json:
-    family = found.family
-    dips, moments = np.array([(m.plane.dip, m.moment_nm) for m in family.open_members]).T
-    planes = np.array([member.plane for member in family.members])
-    return {
-        "exists": family.exists,
-        "unique_below_dip_deg": family.unique_below_dip_deg,
-        "flat_plane": nodal_planes(found.tensor_nm)[0].dip < family.unique_below_dip_deg,
-        "dip_range_deg": [dips.min(), dips.max()],
-        "mw_range": [moment_magnitude(moments.min()), moment_magnitude(moments.max())],
-        "members": {
-            **dict(zip(Plane._fields, planes.T, strict=True)),
-            "mw": [moment_magnitude(member.moment_nm) for member in family.members],
-            "branch": family.branch,
-            "spectra_allow": family.by_spectra,
-            "polarities_allow": family.by_polarities,
-        },
     }
 
 

@@ -92,14 +92,16 @@ class Forward:
         )
 
     def earth_factor(self, source: Source) -> ComplexArray:
-        return np.exp(np.tensordot(source.earth_errors[: -len(_BY_TERM)], self._ln_per_error, 1))
+        return np.asarray(
+            np.exp(np.tensordot(source.earth_errors[: -len(_BY_TERM)], self._ln_per_error, 1))
+        )
 
     def _term_factor(self, source: Source) -> FloatArray:
         errors = source.earth_errors[-len(_BY_TERM) :]
-        return np.exp(np.tensordot(errors, self._term_per_error, 1))[self.routes.wave]
+        return np.asarray(np.exp(np.tensordot(errors, self._term_per_error, 1))[self.routes.wave])
 
     def kernel(self, source: Source) -> ComplexArray:
-        """(train, frequency, element): the spectrum for a unit product of excitation and element."""
+        """(train, frequency, element): the spectrum where excitation times element is 1."""
         common = self.finiteness(source.rupture, source.bilateral) * self.earth_factor(source)
         return np.asarray(self.radiation * common[..., None] * self._term_factor(source))
 

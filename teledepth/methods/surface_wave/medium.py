@@ -121,7 +121,9 @@ class Medium:
                 for w in WAVES
             ]
         )
-        return np.moveaxis(strains.reshape(2, len(frequency_hz), *points_km.shape, 5).mean(3), 2, 0)
+        return np.asarray(
+            np.moveaxis(strains.reshape(2, len(frequency_hz), *points_km.shape, 5).mean(3), 2, 0)
+        )
 
 
 def _radial(earth: EarthModels, name: str, setting: str) -> RadialModel:

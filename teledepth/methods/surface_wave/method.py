@@ -40,7 +40,10 @@ class SurfaceWave(Method[SurfaceWaveSettings]):
         depths_km = [quake.depth_km, quake.centroid.depth_km if quake.centroid else None]
         known_km = [depth_km for depth_km in depths_km if depth_km is not None]
         if known_km and min(known_km) > self.settings.max_depth_km + _CATALOG_DOUBT_KM:
-            return f"deeper than {self.settings.max_depth_km:g} km, where overtones drown the fundamental mode"
+            return (
+                f"deeper than {self.settings.max_depth_km:g} km, where overtones drown the "
+                "fundamental mode"
+            )
         return None
 
     def windows(self, quake: Quake, channels: Sequence[Channel]) -> list[Window | str | None]:

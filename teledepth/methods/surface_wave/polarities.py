@@ -11,7 +11,7 @@ from teledepth.earth.mechanism import to_matrix
 from teledepth.earth.travel_times import takeoff_deg
 from teledepth.methods.first_motion import first_motion
 from teledepth.methods.inputs import Inputs
-from teledepth.methods.surface_wave.constraint import Polarities
+from teledepth.methods.surface_wave.mechanism_prior import Polarities
 from teledepth.methods.weights import coverage_weights
 
 _SIGN = {"up": 1.0, "down": -1.0, "nodal": 0.0}
@@ -20,7 +20,7 @@ _FARTHEST_DEG = 100.0
 # are, they count for no more than this many.
 _WORTH = 8.0
 _NEAR_NODE, _NODAL_WITHIN = 0.05, 0.3  # of the largest P amplitude
-_MORE_WRONG = 0.06  # the share of the weight by which a mechanism may fit worse than the best
+_MORE_WRONG = 0.95  # a mechanism is ruled out by one more lone station against it than the best
 
 
 class Reading(NamedTuple):
@@ -94,5 +94,5 @@ def share_wrong(polarities: Polarities, elements: FloatArray) -> FloatArray:
 
 def allowed(polarities: Polarities, elements: FloatArray) -> BoolArray:
     """Which of (mechanism, 5) elements fit the polarities about as well as the best of them."""
-    wrong = share_wrong(polarities, elements)
+    wrong = share_wrong(polarities, elements) * polarities.weight.sum()
     return np.asarray(wrong <= wrong.min() + _MORE_WRONG)

@@ -10,7 +10,9 @@ from teledepth.methods.results import Candidate
 from teledepth.methods.surface_wave.fitting import Fit
 
 _SECTORS = 10
-_FAULT_COST = 5.0  # a fault must be this much likelier, in -2 ln probability, to be preferred
+# A fault must be this much likelier, in -2 ln probability, to be preferred. A bilateral one only
+# changes the lobes of the radiation, as structure near the source does too.
+_FAULT_COST = {"unilateral": 5.0, "bilateral": 10.0}
 # What no column of the inversion stands for: the sea floor's depth, the source's own height, and
 # overtones, which grow with depth.
 _BLUR_KM, _BLUR_FRACTION = 1.5, 0.03
@@ -45,7 +47,7 @@ class Posterior:
         for start, end in zip(edges, [*edges[1:], len(density) - 1], strict=True):
             part = self.depth_km[start : end + 1], density[start : end + 1]
             share = float(np.trapezoid(part[1], part[0]))
-            if share >= _LEAST_SHARE:
+            if share >= min(_LEAST_SHARE, 0.5 / len(edges)):
                 low, middle, high = (_quantile(*part, x) for x in (0.16, 0.5, 0.84))
                 found.append(
                     Candidate(
@@ -61,10 +63,7 @@ def posterior(fits: Sequence[Fit], station_azimuth_deg: FloatArray, used: BoolAr
         min(fits, key=lambda fit: fit.scan.cost.min()), station_azimuth_deg, used
     )
     costs = np.array(
-        [
-            fit.scan.cost / temperature + _FAULT_COST * fit.scan.model.endswith("lateral")
-            for fit in fits
-        ]
+        [fit.scan.cost / temperature + _FAULT_COST.get(fit.scan.model, 0.0) for fit in fits]
     )
     chances = np.exp(-(costs - costs.min()) / 2) * np.gradient(depth_km)
     chances /= chances.sum()

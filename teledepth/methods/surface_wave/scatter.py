@@ -71,11 +71,13 @@ class Scatter:
 
     def aligned(self, observed: ComplexArray) -> ComplexArray:
         """The spectra without each train's own delay."""
-        return observed * np.exp(1j * self._omega * self.delay_s[:, None])
+        return np.asarray(observed * np.exp(1j * self._omega * self.delay_s[:, None]))
 
     def linearised(self, observed: ComplexArray, predicted: ComplexArray) -> ComplexArray:
         """The spectra as they would be if a delay added to them, and did not turn them."""
-        return self.aligned(observed) - 1j * self._omega * self.delay_s[:, None] * predicted
+        return np.asarray(
+            self.aligned(observed) - 1j * self._omega * self.delay_s[:, None] * predicted
+        )
 
     def weighed(self, observed: ComplexArray, predicted: ComplexArray) -> Weighed:
         inverse_root = np.linalg.inv(np.linalg.cholesky(self.covariance))

@@ -25,7 +25,8 @@ class SurfaceWaveSettings(Section):
         3,
         ge=1,
         le=3,
-        description="1 for R1 and G1 alone, 2 to add R2 and G2, 3 to add R3 and G3. Below magnitude 6.5 the third is not asked for.",
+        description="1 for R1 and G1 alone, 2 to add R2 and G2, 3 to add R3 and G3. Below "
+        "magnitude 6.5 the third is not asked for.",
     )
     periods_s: tuple[Annotated[float, Field(ge=120, le=350)], ...] = Field(
         (150.0, 175.0, 200.0, 225.0, 256.0, 275.0, 300.0),
@@ -35,24 +36,29 @@ class SurfaceWaveSettings(Section):
         300.0,
         ge=50,
         le=700,
-        description="The deepest trial depth. An earthquake that every catalog puts more than 50 km below it is skipped.",
+        description="The deepest trial depth. An earthquake that every catalog puts more than "
+        "50 km below it is skipped.",
     )
     depth_model: Literal["centroid", "extent"] = Field(
         "centroid",
-        description="A source at one depth, or one spread evenly from the surface down. For the second, the depth given is its middle.",
+        description="A source at one depth, or one spread evenly from the surface down. For the"
+        " second, the depth given is its middle.",
     )
     mechanism: Literal["constrained", "tensor", "double_couple", "no_dip_slip", "fixed_plane"] = (
         Field(
             "constrained",
-            description="`constrained`: a tensor drawn towards a double couple, the catalog's orientation and the P polarities. "
-            "`tensor`: any traceless one. `double_couple`: a pure one. `no_dip_slip`: Mrt = Mrp = 0. `fixed_plane`: a double couple with one nodal plane held.",
+            description="`constrained`: a tensor drawn towards a double couple, the catalog's "
+            "orientation and the P polarities. "
+            "`tensor`: any traceless one. `double_couple`: a pure one. `no_dip_slip`: "
+            "Mrt = Mrp = 0. `fixed_plane`: a double couple with one nodal plane held.",
         )
     )
     fixed_strike_deg: float | None = Field(
         None,
         ge=-360,
         le=360,
-        description="Of the plane that `fixed_plane` holds. Unset: the P polarities choose the plane.",
+        description="Of the plane that `fixed_plane` holds. Unset: the P polarities choose the "
+        "plane.",
     )
     fixed_dip_deg: float | None = Field(None, gt=0, le=90, description="Of the same plane.")
     use_catalog_mechanism: bool = Field(
@@ -61,7 +67,9 @@ class SurfaceWaveSettings(Section):
     use_polarities: bool = Field(True, description="Whether P first motions are read and used.")
     source_model: Literal["auto"] | SourceModel = Field(
         "auto",
-        description="`step`, `delay`, `duration` (a point with a finite duration), or a `unilateral` or `bilateral` fault. `auto` takes a fault only where the data need one.",
+        description="`step`, `delay`, `duration` (a point with a finite duration), or a "
+        "`unilateral` or `bilateral` fault. `auto` takes a fault only where the "
+        "data need one.",
     )
     propagation_model: str = Field(
         PREM,
@@ -76,11 +84,13 @@ class SurfaceWaveSettings(Section):
     excitation_model: str = Field(
         LOCAL,
         min_length=1,
-        description="At the source: `local` (PREM with the imported crust and mantle of that place), `PREM`, or the name of an imported card.",
+        description="At the source: `local` (PREM with the imported crust and mantle of that "
+        "place), `PREM`, or the name of an imported card.",
     )
     path_corrections: Literal["auto", "computed", "maps", "none"] = Field(
         "auto",
-        description="`computed` from the imported mantle and crust, imported phase-velocity `maps`, or `none`. `auto` takes the first of these that it can.",
+        description="`computed` from the imported mantle and crust, imported phase-velocity "
+        "`maps`, or `none`. `auto` takes the first of these that it can.",
     )
 
     @model_validator(mode="after")

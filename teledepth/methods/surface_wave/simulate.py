@@ -46,7 +46,7 @@ def mantle_wave_displacement_m(
         Routes.to(place, [(wave, channel)], 3),
     )
     count = int(_PERIOD_S / _STEP_S)
-    frequency_hz = np.fft.rfftfreq(count, _STEP_S)
+    frequency_hz = np.asarray(np.fft.rfftfreq(count, _STEP_S), dtype=np.float64)
     passed = ramp(frequency_hz, *_BAND_HZ[:2]) * (1 - ramp(frequency_hz, *_BAND_HZ[2:]))
     band_hz = frequency_hz[passed > 0]
     source = Source(depth_km, to_elements(quake.centroid.tensor_nm), rupture)

@@ -16,10 +16,12 @@ from teledepth.methods.surface_wave.details import details_of, plain
 from teledepth.methods.surface_wave.fitting import Fitting, TooFewStations, Unexplained
 from teledepth.methods.surface_wave.grading import flags_of, quality_of
 from teledepth.methods.surface_wave.inversion import Problem
+from teledepth.methods.surface_wave.mechanism_prior import Prior
 from teledepth.methods.surface_wave.medium import Medium
 from teledepth.methods.surface_wave.polarities import as_constraint, read_polarities
 from teledepth.methods.surface_wave.posterior import posterior
 from teledepth.methods.surface_wave.process_time import great_circle_times_s
+from teledepth.methods.surface_wave.pure_couple import PureCouple
 from teledepth.methods.surface_wave.routes import reference_place
 from teledepth.methods.surface_wave.rupture_prior import epicentre_offset_km
 from teledepth.methods.surface_wave.selection import choose_sensors
@@ -52,7 +54,7 @@ def solve(inputs: Inputs, settings: SurfaceWaveSettings) -> Solution:
     trains = Trains(cuts, all_passages(inputs, sensors, place), medium, band)
     readings, unplaced = read_polarities(inputs) if settings.use_polarities else ([], [])
     polarities, depth_km = as_constraint(readings), _trial_depths_km(medium.surface_km, settings)
-    prior = constraint.Prior(_catalog_orientation(quake, settings), polarities)
+    prior = Prior(_catalog_orientation(quake, settings), polarities)
     excitation = medium.excitation(band.frequency_hz, depth_km)
     problem = Problem(
         trains.forward, depth_km, excitation, prior, epicentre_offset_km(quake, place)
@@ -104,7 +106,10 @@ def solve(inputs: Inputs, settings: SurfaceWaveSettings) -> Solution:
 
 
 def _skip_for_stations(accounts: Accounts, settings: SurfaceWaveSettings) -> NoReturn:
-    reason = f"too few stations with usable mantle waves: {accounts.n_stations()}, and {settings.min_stations} are needed"
+    reason = (
+        f"too few stations with usable mantle waves: {accounts.n_stations()}, and "
+        f"{settings.min_stations} are needed"
+    )
     if commonest := accounts.commonest_reason():
         reason += f" (most often: {commonest})"
     raise Skipped(reason, accounts.unsolved())
@@ -127,7 +132,7 @@ def _constraint(
     settings: SurfaceWaveSettings, plane: Plane | None, accounts: Accounts
 ) -> constraint.Constraint:
     if settings.mechanism == "double_couple":
-        return constraint.Prior(exact=True)
+        return PureCouple()
     if settings.mechanism != "fixed_plane":
         return constraint.FREE_TENSOR if settings.mechanism == "tensor" else constraint.NO_DIP_SLIP
     if plane is None:
@@ -154,7 +159,9 @@ def _source(found: Analysis) -> SourceEstimate:
     azimuth_deg = rupture.azimuth_deg % (180 if found.source.bilateral else 360)
     return SourceEstimate(
         round(found.mw, 2),
-        *(round(angle, 1) for angle in plane),
+        strike=round(plane.strike, 1),
+        dip=round(plane.dip, 1),
+        rake=round(plane.rake, 1),
         duration_s=round(found.duration_s, 1) if found.duration_s > 0 else None,
         rupture_azimuth=round(azimuth_deg, 1) if found.is_fault else None,
         rupture_length_km=round(rupture.length_km, 1) if found.is_fault else None,

@@ -29,7 +29,7 @@ class Band:
     def __init__(self, periods_s: Sequence[float]) -> None:
         self.frequency_hz = np.sort(1 / np.array(periods_s))
         low, high = self.frequency_hz[[0, -1]]
-        every_hz = np.fft.rfftfreq(_COUNT, _STEP_S)
+        every_hz = np.asarray(np.fft.rfftfreq(_COUNT, _STEP_S), dtype=np.float64)
         self._bins = np.flatnonzero((every_hz > 0.5 * low) & (every_hz < 1.6 * high))
         self.fine_hz = fine = every_hz[self._bins]
         self._outer = ramp(fine, 0.5 * low, 0.65 * low) * (1 - ramp(fine, 1.4 * high, 1.6 * high))
@@ -107,7 +107,7 @@ def _edges(
 
 
 def _about_one_hertz(segment: Segment, rate_hz: float) -> tuple[Segment, float]:
-    """Means of blocks of samples, and the seconds between them. Little noise folds down from 1 Hz."""
+    """Means of blocks of samples, and their spacing in s. Little noise folds down from 1 Hz."""
     size = max(round(rate_hz), 1)
     blocks = segment.counts[: len(segment.counts) // size * size].reshape(-1, size)
     return Segment(segment.start_s + (size - 1) / 2 / rate_hz, blocks.mean(axis=1)), size / rate_hz

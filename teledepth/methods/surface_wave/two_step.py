@@ -61,7 +61,7 @@ def two_step(
 
 
 def t_statistic(squares: FloatArray, best: int) -> FloatArray:
-    """The mean over its standard error of (depth, datum) squared residuals less the best depth's."""
+    """Of (depth, datum) squared residuals less the best depth's: the mean over its error."""
     excess = squares - squares[best]
     error = excess.std(axis=1, ddof=1) / np.sqrt(excess.shape[1])
     return np.asarray(
