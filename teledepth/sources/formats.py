@@ -21,7 +21,7 @@ _MINISEED = re.compile(
 )
 _SAC_VERSIONS = (b"\6\0\0\0", b"\7\0\0\0", b"\0\0\0\6", b"\0\0\0\7")
 _ALPHANUMERIC_SAC = re.compile(
-    r"\n*(?:(?: *-?[\d.]+(?:[eE][-+]\d+)?(?![\d.])){5} *\n){14} *-?\d+ +-?\d+ "
+    r"\s*+(?:(?: *-?[\d.]+(?:[eE][-+]\d+)?(?![\d.])){5} *\n){14} *-?\d+ +-?\d+ "
 )
 _WEB_PAGE = re.compile(r"<(!doctype html|html|head|body|pre|h1|title)\b", re.IGNORECASE)
 _NOT_READ = {

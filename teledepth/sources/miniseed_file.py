@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 
+from numpy.typing import ArrayLike
 from pymseed import (
     MS3Record,
     MS3TraceList,
@@ -11,6 +12,7 @@ from pymseed import (
     get_error_messages,
     sourceid2nslc,
 )
+from pymseed.mstracelist import MS3TraceID
 
 from teledepth.sources.miniseed import EPOCH, encode
 from teledepth.sources.records import Contents, Rejected, Waveform
@@ -30,17 +32,19 @@ def read(data: bytes, contents: Contents) -> None:
             contents.rejected.append(Rejected(None, f"{n_lost} samples could not be unpacked"))
     with traces:
         runs = [
-            (None, (trace.sourceid, run.starttime, run.samprate, run.take_np_datasamples()))
+            (None, (trace, run.starttime, run.samprate, run.take_np_datasamples()))
             for trace in traces
             for run in trace
             if run.sampletype in ("i", "f", "d") and run.samprate > 0 and run.numsamples > 0
         ]
-    for pieces in parse_each(runs, lambda run: _waveforms(*run), contents):
-        contents.waveforms += pieces
+        for pieces in parse_each(runs, lambda run: _waveforms(*run), contents):
+            contents.waveforms += pieces
 
 
-def _waveforms(source: str, start_ns: int, rate_hz: float, samples: list[float]) -> list[Waveform]:
-    seed_id = channel_name(*sourceid2nslc(source))
+def _waveforms(
+    trace: MS3TraceID, start_ns: int, rate_hz: float, samples: ArrayLike
+) -> list[Waveform]:
+    seed_id = channel_name(*sourceid2nslc(trace.sourceid))
     return encode(
         seed_id, EPOCH + timedelta(microseconds=(start_ns + 500) // 1000), rate_hz, samples
     )

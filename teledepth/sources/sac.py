@@ -1,5 +1,6 @@
 """SAC files, binary in either byte order or alphanumeric, with header version 6 or 7."""
 
+import re
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -51,15 +52,21 @@ def read_binary(data: bytes, contents: Contents, options: ReadOptions) -> None:
 
 
 def read_alphanumeric(text: str, contents: Contents, options: ReadOptions) -> None:
-    lines = text.lstrip("\n").split("\n", 30)
+    lines = re.sub(r"\A\s*\n", "", text).split("\n", 30)
     if len(lines) < 31:
         raise Refusal("is cut off within its SAC header")
+    if len(text.rpartition("\n")[2].rstrip()) % 15 and not text[-1].isspace():  # a field's width
+        raise Refusal("is cut off within a number")
     try:
         floats = _defined([float(word) for word in " ".join(lines[:14]).split()])
         integers = [int(word) for word in " ".join(lines[14:22]).split()]
-        samples = np.array(lines[30].split()[: max(integers[_NPTS], 0)], dtype=np.float32)
-    except ValueError as error:
+        words = lines[30].split()[: max(integers[_NPTS], 0)]
+        with np.errstate(over="ignore"):
+            samples = np.array(words, dtype=np.float32)
+    except (ValueError, IndexError) as error:
         raise Refusal(f"is damaged SAC text ({error})") from None
+    if len(integers) != 40:
+        raise Refusal("is damaged SAC text (its header is out of its columns)")
     characters = "".join(line.ljust(24)[:24] for line in lines[22:30])
     _add(_Sac(floats, integers, characters, samples), contents, options)
 

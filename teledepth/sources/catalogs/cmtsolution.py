@@ -15,7 +15,7 @@ from teledepth.sources.text import numbered_lines
 from teledepth.sources.values import number, position, time_of_words, within
 
 _HYPOCENTER = re.compile(
-    r"\s*[A-Za-z_-]*\s*(\d{4}(?:\s+\d\d?){4}\s+[\d.]+)\s+(\S+)\s+(\S+)\s+(\S+)\s+\S+\s+[\d.]+(.*)"
+    r"\s*+[A-Za-z_-]*+\s*+(\d{4}(?:\s+\d\d?){4}\s+[\d.]+)\s+(\S+)\s+(\S+)\s+(\S+)\s+\S+\s+[\d.]+(.*)"
 )
 _ELEMENTS = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
 _KEYS = ("event name", "time shift", "half duration", "latitude", "longitude", "depth", *_ELEMENTS)

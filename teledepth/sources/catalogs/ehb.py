@@ -32,15 +32,19 @@ def with_depth_code(report: CatalogReport, code: str) -> CatalogReport:
 
 
 def read(text: str, contents: Contents, options: ReadOptions) -> None:
-    contents.reports += parse_each(numbered_lines(text), _report, contents)
+    lines = list(numbered_lines(text))
+    # A row cut off before its id must not pass for one of the older layout.
+    is_older = "\n" in text and all(len(line.rstrip()) <= _LENGTH_WITHOUT_ID for _, line in lines)
+    length = _LENGTH_WITHOUT_ID if is_older else _LENGTH
+    contents.reports += parse_each(lines, lambda line: _report(line, length), contents)
 
 
-def _report(line: str) -> CatalogReport:
+def _report(line: str, length: int) -> CatalogReport:
     line = (" " if line[1:3] == "EQ" else "") + line.rstrip()  # an editor may drop the first blank
     if not re.match(r".[A-Z]EQ", line):
         raise ValueError(f"{quoted(line)} is not an EHB row")
-    if len(line) not in (_LENGTH_WITHOUT_ID, _LENGTH):
-        raise ValueError(f"the row is cut off or out of its columns: {len(line)} of {_LENGTH}")
+    if len(line) != length:
+        raise ValueError(f"the row is cut off or out of its columns: {len(line)} of {length}")
     event_id, year = line[_LENGTH_WITHOUT_ID:].strip(), int(number(line[6:8], "year"))
     is_early = line[0] in "ABCDF" and not event_id  # these gap flags mark events before 1964
     year += 1900 if year >= 60 or is_early else 2000

@@ -24,7 +24,7 @@ _EVENT_TYPES = {
     "i": "induced or triggered event",
 }
 _DEPTH_KINDS: dict[str, DepthKind] = {"TRUE": "fixed", "FALSE": "free", "": "free"}
-_ROW_START = re.compile(r' *"?([0-9]+)(?:\.0+)? *"? *([,;\t|])')
+_ROW_START = re.compile(r' *"?([0-9]+)(?:\.0+)? *+"? *+([,;\t|])')
 _HEADINGS = ["author", "date", "time", "latitude", "longitude", "depth", "fixed"]
 
 
@@ -47,7 +47,7 @@ def event_type_of_code(code: str) -> str:
 
 def check_stop(text: str, contents: Contents) -> None:
     """A message that opens with DATA_TYPE closes with STOP."""
-    if text.rfind("DATA_TYPE") > text.rfind("\nSTOP") and not re.search(r"\n\s*STOP\s*$", text):
+    if text.rfind("DATA_TYPE") > text.rfind("\nSTOP") and not text.rstrip().endswith("STOP"):
         last_line = text.rstrip().count("\n") + 1
         contents.rejected.append(Rejected(last_line, "the list is cut off: no STOP ends it"))
 

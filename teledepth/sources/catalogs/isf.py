@@ -24,6 +24,7 @@ class _Event:
     region: str
     origins: list[str] = field(default_factory=list)
     prime: str | None = None
+    is_closed: bool = False  # by whatever follows its origins
     magnitudes: list[str] = field(default_factory=list)
 
 
@@ -38,6 +39,7 @@ def _events(text: str) -> Iterator[tuple[int, _Event]]:
     for line_number, line in numbered_lines(text):
         if title := _TITLE.match(line):
             if event:
+                event.is_closed = True
                 yield first, event
             first, event, block = line_number, _Event(title[1], title[2].strip()), ""
         elif event is None:
@@ -49,7 +51,7 @@ def _events(text: str) -> Iterator[tuple[int, _Event]]:
             if word == "date" and event.origins:  # the next event's title line is lost
                 yield first, event
                 first, event = line_number, _Event("", "")
-            block = word
+            block, event.is_closed = word, word != "date"
         elif block == "date":
             event.origins.append(line)
         elif block == "magnitude":
@@ -61,8 +63,8 @@ def _events(text: str) -> Iterator[tuple[int, _Event]]:
 def _report(event: _Event, is_isc: bool) -> CatalogReport:
     if not event.origins:
         raise ValueError(f"event {event.id} has no origin")
-    if is_isc and len(event.origins) > 1 and not event.prime:
-        raise ValueError(f"event {event.id} has several origins and no #PRIME: it may be cut off")
+    if is_isc and not event.prime and (len(event.origins) > 1 or not event.is_closed):
+        raise ValueError(f"event {event.id} has no #PRIME origin: it may be cut off")
     line = event.prime or event.origins[-1]
     if len(line.rstrip()) < 119 or not _ORIGIN.match(line):
         raise ValueError(

@@ -13,7 +13,7 @@ from teledepth.sources.text import numbered_lines
 from teledepth.sources.values import iso_time, position, utc_time
 
 _HYPOCENTER = re.compile(
-    r"\s*[A-Za-z]*\s*(\d{4})/(\d\d?)/(\d\d?)\s+(\d\d?):\s?(\d\d?):\s?([\d.]+)"
+    r"\s*+[A-Za-z]*+\s*+(\d{4})/(\d\d?)/(\d\d?)\s+(\d\d?):\s?(\d\d?):\s?([\d.]+)"
     r"\s+(-?[\d.]+)\s+(-?[\d.]+)\s+(-?[\d.]+)\s+[\d.]+\s+[\d.]+(.*)"
 )
 _DEPTH_KINDS: dict[str, DepthKind] = {"FREE": "free", "FIX": "fixed", "BDY": "fixed"}

@@ -10,7 +10,7 @@ import numpy as np
 
 from teledepth.methods.inputs import Response
 from teledepth.sources.options import ReadOptions
-from teledepth.sources.records import ChannelEpoch, Contents
+from teledepth.sources.records import ChannelEpoch, Contents, Rejected
 from teledepth.sources.refusal import parse_each, quoted
 from teledepth.sources.responses.table import frequencies_hz, poles_and_zeros, tabulate
 from teledepth.sources.units import ground_unit
@@ -40,6 +40,11 @@ def read(text: str, contents: Contents, options: ReadOptions) -> None:
     name = PurePath(contents.name).name
     named = next((found.groupdict("") for form in _NAMES if (found := form.search(name))), {})
     blocks = _blocks(text)
+    # A CONSTANT cut short is still a number, and wrong by powers of ten.
+    last = text.rpartition("\n")[2].upper()
+    if "CONSTANT" in last and not re.search(r"[ED][-+]?\d\d|\d\s+$", last):
+        reason = "the CONSTANT may be cut off: end its line if it is whole"
+        contents.rejected.append(Rejected(blocks.pop()[0], reason))
     contents.epochs += parse_each(blocks, lambda b: _epoch(b, named, len(blocks) == 1), contents)
 
 

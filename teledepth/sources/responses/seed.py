@@ -21,7 +21,7 @@ _PROPER_END = re.compile(
 
 def read(text: str, contents: Contents, options: ReadOptions) -> None:
     """RESP, one channel epoch at a time, so that a bad one spoils no other."""
-    text = re.sub(r"^[ \t]+|[ \t]+$", "", text, flags=re.MULTILINE)
+    text = "\n".join(map(str.strip, text.split("\n")))
     above, *blocks = re.split(r"^(?=B050F03)", text, flags=re.MULTILINE)
     line, numbered = above.count("\n") + 1, []
     for block in blocks:

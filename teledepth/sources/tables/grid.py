@@ -11,7 +11,7 @@ from teledepth.sources.tables.columns import Column, find_columns, refuse_ambigu
 from teledepth.sources.text import is_comment
 
 MAX_LINES_ABOVE_HEADER = 300
-_MAX_HEADER_LENGTH = 20_000
+_MAX_CHARACTERS_TO_HEADER = 40_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _MAX_LINES_IN_ROW = 10
 
@@ -33,14 +33,14 @@ class Table:
 def from_text(text: str) -> Table | None:
     """None if no line looks like a header."""
     lines = text.split("\n")
+    top = text[:_MAX_CHARACTERS_TO_HEADER].split("\n")[:MAX_LINES_ABOVE_HEADER]
     candidates = (
         (
             index,
             delimiter,
             split_row(line.strip().lstrip("#%") if delimiter == " " else line, delimiter),
         )
-        for index, line in enumerate(lines[:MAX_LINES_ABOVE_HEADER])
-        if len(line) < _MAX_HEADER_LENGTH
+        for index, line in enumerate(top)
         for delimiter in _DELIMITERS
         if delimiter in line
     )
@@ -52,7 +52,17 @@ def from_text(text: str) -> Table | None:
     if delimiter == " ":
         columns = find_columns(headings)
         rows = ((line, _rejoined(cells, columns, len(headings))) for line, cells in rows)
-    return _table(headings, rows)
+    table = _table(headings, rows)
+    if table.rows and table.rows[-1][0] == len(lines) and _ends_short(lines[index + 1 :]):
+        table.rejected.append(Rejected(table.rows.pop()[0], "the last number looks cut off"))
+    return table
+
+
+def _ends_short(lines: list[str]) -> bool:
+    """Whether the rows all end in the same number of decimals, but the last in fewer."""
+    *above, last = (re.search(r"\.\d+$|$", line[-30:].rstrip()) for line in lines[-21:])
+    widths = {len(found[0]) for found in above if found}
+    return len(above) >= 10 and len(widths) == 1 and len(last[0] if last else "") < min(widths)
 
 
 def from_bare_rows(text: str, header: str, delimiter: str) -> Table:
@@ -103,7 +113,7 @@ def _best_header(
 
 def split_row(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":  # a unit in brackets stays with its name
-        words = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
+        words = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?', line)
         return [word.strip('"') for word in words]
     if '"' not in line:
         return line.split(delimiter)
