@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
@@ -26,7 +27,7 @@ def whole_file(path: Path, overwrite: bool, mode: int = 0o666) -> Iterator[Binar
     target = path.resolve()
     draft = target.with_name(f".teledepth-{uuid4().hex[:8]}.partial")
     try:
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+        with open(draft, "xb", opener=partial(os.open, mode=mode)) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -13,8 +13,6 @@ from teledepth.errors import TeledepthError, UsageError
 
 def main() -> None:
     """Exit status: 0 when the work is done, 1 when it could not be, and 2 for a wrong call."""
-    from teledepth.cli.app import app
-
     # Set before NumPy loads. The work is spread by event, and threads would only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     log = logging.getLogger("teledepth")
@@ -22,8 +20,15 @@ def main() -> None:
     log.propagate = False
     log.setLevel(logging.DEBUG if os.environ.get("TELEDEPTH_DEBUG") else logging.WARNING)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # stop our servers
+    run_command(sys.argv[1:])
+
+
+def run_command(arguments: list[str]) -> None:
+    """Ends by raising `SystemExit`."""
+    from teledepth.cli.app import app
+
     try:
-        app(prog_name="teledepth")
+        app(arguments, prog_name="teledepth")
     except Exception as error:
         message = _message(error)
         if message is None or os.environ.get("TELEDEPTH_DEBUG"):

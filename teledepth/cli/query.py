@@ -23,9 +23,10 @@ def sql(
     """Run a read-only query."""
     from teledepth.models.readonly import reading, run_query
     from teledepth.settings import Settings
-    from teledepth.sources.text import decode_text
 
     if query == "-":
+        from teledepth.sources.text import decode_text
+
         query = decode_text(sys.stdin.buffer.read())
     with reading(Settings()) as connection:
         columns, rows = run_query(connection, query, as_text=csv)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import Connection
@@ -18,8 +19,8 @@ from teledepth.models import accounts, solutions
 from teledepth.models.digests import digest_of
 from teledepth.models.solutions import Outcome
 
-# Another processor or BLAS may round differently: this is the last decimal of a stored depth.
-_ROUNDING = 0.0101
+# Another processor or BLAS may tip the last decimal that was kept, which for a depth is the second.
+_LEAST_DECIMALS = 2
 _RELATIVE_ROUNDING = 1e-4
 
 
@@ -98,7 +99,9 @@ def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
 
 def _agree(stored: Any, again: Any) -> bool:
     if isinstance(stored, float) and isinstance(again, float):
-        return math.isclose(stored, again, rel_tol=_RELATIVE_ROUNDING, abs_tol=_ROUNDING)
+        last_places = (int(Decimal(repr(value)).as_tuple().exponent) for value in (stored, again))
+        unit = 10.0 ** min(-_LEAST_DECIMALS, *last_places)
+        return math.isclose(stored, again, rel_tol=_RELATIVE_ROUNDING, abs_tol=1.01 * unit)
     return bool(stored == again)
 
 

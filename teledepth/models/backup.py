@@ -32,7 +32,9 @@ def back_up(url: SecretStr, path: Path, overwrite: bool = False) -> None:
     options = ["--no-password", "--format=custom", "--exclude-table-data=sql_version"]
     with whole_file(path, overwrite, mode=0o600) as file:
         done = subprocess.run(
-            [*client.command, *options], stdout=file, stderr=subprocess.PIPE, env=client.environment
+            [*client.command, *options, "-f", file.name],
+            capture_output=True,
+            env=client.environment,
         )
         if done.returncode:
             raise TeledepthError(f"The backup failed: {_reason(done.stderr)}")

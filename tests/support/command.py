@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 
 class Command:
     """With no `database`, the command uses the embedded server of its home."""
@@ -38,3 +40,33 @@ class Command:
 
     def sql(self, query):
         return list(csv.DictReader(self("sql", query, "--csv").stdout.splitlines()))
+
+
+class InProcess(Command):
+    """The same command without a new interpreter, which saves a second for each call."""
+
+    def __init__(self, home, database, monkeypatch, capfd):
+        from tests.support.archive import cache_folder
+
+        super().__init__(home)
+        self._monkeypatch, self._capfd = monkeypatch, capfd
+        self._url = database.url.get_secret_value() if database else ""
+        if not home.exists():
+            home.mkdir()
+            (home / "cache").symlink_to(cache_folder())
+        self._point()
+
+    def _point(self):
+        self._monkeypatch.setenv("TELEDEPTH_HOME", str(self.home))
+        self._monkeypatch.setenv("TELEDEPTH_DATABASE_URL", self._url)
+
+    def __call__(self, *arguments, status=0):
+        from teledepth.cli import run_command
+
+        self._point()
+        self._capfd.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            run_command([str(argument) for argument in arguments])
+        out, err = self._capfd.readouterr()
+        assert ended.value.code == status, out + err
+        return subprocess.CompletedProcess(arguments, status, out, err)

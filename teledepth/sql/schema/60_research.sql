@@ -54,8 +54,9 @@ with judged as (
         seed_id, event_id, origin_time, bool_or(used) as used,
         min(reason collate "C") as reason
     from station_use
-    -- Lying out of range, or beside a preferred sensor, says nothing of a channel's health.
-    where used or reason !~ '[0-9] degrees$|station is used$|is used for this station$'
+    -- An unsolved event, a distance out of range or a preferred sensor is not the channel's fault.
+    where solution_id in (select solution_id from depth_solution where status = 'solved')
+        and (used or reason !~ '[0-9] degrees$|station is used$|is used for this station$')
     group by seed_id, event_id, origin_time
 ), counted as (
     select
@@ -75,7 +76,7 @@ left join station_term t
 comment on view station_health is
     'How often each channel could be used, why not, and its latest station terms.';
 comment on column station_health.n_events is
-    'Earthquakes for which it was in range of a method, and not passed over for another sensor.';
+    'Solved earthquakes for which it was in range, and not passed over for another sensor.';
 comment on column station_health.n_used is 'Those earthquakes for which a method used it.';
 comment on column station_health.used_share is 'n_used over n_events, 0 to 1.';
 comment on column station_health.last_used_time is
