@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from teledepth.cli import db, earth, evidence, files, profiles, query, releases, run, trials
+from teledepth.cli import db, earth, evidence, files, profiles, query, releases, report, run, trials
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -46,6 +46,7 @@ app.command()(files.ingest)
 # A query may begin with a comment, whose two dashes make it look like an option.
 app.command(context_settings={"ignore_unknown_options": True})(query.sql)
 app.command()(query.example)
+app.command()(report.report)
 app.command()(evidence.explain)
 app.command()(evidence.verify)
 app.command()(releases.export)

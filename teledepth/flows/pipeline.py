@@ -14,6 +14,7 @@ from teledepth.flows.config import load_config
 from teledepth.flows.ingest import ingest_paths
 from teledepth.flows.job import Job
 from teledepth.flows.orders import Scope, Solving
+from teledepth.flows.progress import progress
 from teledepth.flows.solve import find_stale, solve_events
 from teledepth.flows.spreading import Spreader, spreader, step
 from teledepth.flows.summary import summary_lines
@@ -62,7 +63,9 @@ class Session:
         finally:
             with self.database.transaction() as connection:
                 self.run.summary["solutions"] = summaries.of_run(connection, self.run.run_id)
-        front_page = step(write_report)(quote(self.database), self.settings.report_folder)
+        front_page = step(write_report)(
+            quote(self.database), self.settings.report_folder, progress=progress
+        )
         self.run.summary["report"] = str(front_page)
 
 

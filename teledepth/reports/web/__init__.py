@@ -1,0 +1,1 @@
+"""The parts of the static site. `teledepth.reports.site` puts them together."""

@@ -1,0 +1,41 @@
+"""Writing the pages whose inputs have changed."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+
+from sqlalchemy import Connection
+
+from teledepth.reports.web import depths, evidence
+from teledepth.reports.web.event_page import event_page
+from teledepth.reports.web.filters import Filters
+from teledepth.reports.web.folder import Folder
+from teledepth.reports.web.front_page import front_page
+from teledepth.reports.web.keys import key_of, pages_key
+
+Progress = Callable[[str, int], AbstractContextManager[Callable[[int], object]]]
+"""Given a label and a total, a context whose value is called with each amount done."""
+
+_BATCH = 50
+
+
+def write_pages(
+    connection: Connection, folder: Folder, filters: Filters, progress: Progress | None
+) -> tuple[str, list[str]]:
+    """Write the stale event pages. Gives the front page's text, and every event page's name."""
+    found = depths.load(connection, filters)
+    pages = [
+        (quake, f"events/{quake.event_id}.html", key_of(pages_key(), filters.source, quake))
+        for quake in found.earthquakes
+        if quake.results
+    ]
+    stale = [page for page in pages if not folder.holds(*page[1:])]
+    bar = progress("Writing pages", len(stale)) if progress and len(stale) > _BATCH else None
+    with bar or nullcontext(lambda _: None) as advance:
+        for first in range(0, len(stale), _BATCH):
+            batch = stale[first : first + _BATCH]
+            ids = [result.solution_id for quake, *_ in batch for result in quake.results.values()]
+            stored = evidence.load(connection, ids)
+            for quake, name, key in batch:
+                folder.write(name, key, event_page(quake, stored, filters.source))
+            advance(len(batch))
+    return front_page(connection, found, filters), [name for _, name, _ in pages]

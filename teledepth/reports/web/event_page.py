@@ -1,0 +1,94 @@
+"""An earthquake's page: the verdict and the tables in HTML, and the evidence for its figures."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from teledepth.reports.web import wording
+from teledepth.reports.web.depths import Earthquake
+from teledepth.reports.web.evidence import Evidence
+from teledepth.reports.web.packing import packed
+from teledepth.reports.web.rendering import render
+
+
+def event_page(quake: Earthquake, evidence: Mapping[int, Evidence], source: str | None) -> str:
+    """`source` names the release or profile, if any."""
+    methods = sorted(quake.results, key=wording.method_order)
+    solutions = [evidence[quake.results[method].solution_id] for method in methods]
+    best = quake.preferred
+    return render(
+        "event.html",
+        quake=quake,
+        source=source,
+        best=best,
+        solutions=solutions,
+        shares=_shares,
+        refusals={one.row.method: _refusals(one.records) for one in solutions},
+        data=packed(
+            {
+                "id": quake.event_id,
+                "latitude": quake.latitude,
+                "longitude": quake.longitude,
+                "catalogs": [
+                    {"key": key, "name": wording.catalog_name(key), **reference._asdict()}
+                    for key, reference in quake.references.items()
+                ],
+                "solutions": [_for_figures(one) for one in solutions],
+            }
+        ),
+    )
+
+
+def _shares(details: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
+    """Each method's part in a combined depth."""
+    sources = (details or {}).get("sources")
+    parts = sources.items() if isinstance(sources, dict) else ()
+    return [(name, part) for name, part in parts if isinstance(part, dict) and "weight" in part]
+
+
+def _refusals(records: Sequence[Any]) -> list[tuple[str, list[str]]]:
+    """The channels refused for each reason, the commonest first."""
+    by_reason = defaultdict(list)
+    for record in records:
+        if not record.used:
+            by_reason[record.reason or "no reason was stored"].append(record.seed_id)
+    return sorted(by_reason.items(), key=lambda item: -len(item[1]))
+
+
+def _for_figures(solution: Evidence) -> dict[str, Any]:
+    row = solution.row
+    scalars = (
+        *("method", "status", "quality", "depth_km", "depth_low_km", "depth_high_km"),
+        *("paper_low_km", "paper_high_km", "start_depth_km", "end_depth_km", "given_tensor_nm"),
+    )
+    return {
+        **{name: getattr(row, name) for name in scalars},
+        "name": wording.method_name(row.method),
+        "paper_interval": wording.PAPER_INTERVALS.get(row.method, "Paper's interval"),
+        "details": row.details or {},
+        "curves": {
+            curve.name: {
+                "depth_km": [_short(depth_km) for depth_km in curve.depth_km],
+                "values": [_short(value) for value in curve.value],
+            }
+            for curve in solution.curves
+        },
+        "records": [
+            {
+                **record.measures,
+                "seed_id": record.seed_id,
+                "used": record.used,
+                "reason": record.reason,
+                "weight": _short(record.weight),
+                "distance_deg": _short(record.distance_deg),
+                "azimuth_deg": _short(record.azimuth_deg),
+            }
+            for record in solution.records
+        ],
+    }
+
+
+def _short(value: float | None) -> float | None:
+    """To the four digits that a figure can show."""
+    return float(f"{value:.4g}") if value is not None and math.isfinite(value) else None

@@ -1,0 +1,62 @@
+"""The bias and spread between two sets of depths, as the front page's summary gives them.
+
+static/front/statistics.js computes the same for whatever the reader selects.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from teledepth.reports.web.depths import Depths
+
+KINDS = ("free", "unknown", "fixed", "copied")
+"""From a measurement to the least like one. A pair of catalogs takes the later of its two."""
+
+_MAD_TO_SIGMA = 1.4826
+
+
+class Summary(NamedTuple):
+    """`spread_km` is the scaled median absolute deviation; one difference has none."""
+
+    median_km: float
+    spread_km: float | None
+    n: int
+
+
+Table = dict[tuple[str, str, str], Summary]
+"""By whose depth, whose is subtracted from it, and the kind of catalog depth."""
+
+
+def summarise(differences_km: Sequence[float]) -> Summary:
+    values = np.array(differences_km)
+    median_km = float(np.median(values))
+    spread_km = _MAD_TO_SIGMA * float(np.median(np.abs(values - median_km)))
+    return Summary(median_km, spread_km if len(values) > 1 else None, len(values))
+
+
+def ours_less_catalogs(depths: Depths) -> Table:
+    return _table(
+        ((method, catalog, theirs.kind), ours.depth_km - theirs.depth_km)
+        for quake in depths.earthquakes
+        for method, ours in quake.results.items()
+        if ours.depth_km is not None
+        for catalog, theirs in quake.references.items()
+    )
+
+
+def between_catalogs(depths: Depths) -> Table:
+    return _table(
+        ((first, second, max(one.kind, other.kind, key=KINDS.index)), one.depth_km - other.depth_km)
+        for quake in depths.earthquakes
+        for (first, one), (second, other) in combinations(quake.references.items(), 2)
+    )
+
+
+def _table(differences: Iterable[tuple[tuple[str, str, str], float]]) -> Table:
+    groups = defaultdict(list)
+    for group, difference_km in differences:
+        groups[group].append(difference_km)
+    return {group: summarise(values) for group, values in groups.items()}

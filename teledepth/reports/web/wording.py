@@ -1,0 +1,89 @@
+"""What the names in the database mean, in a reader's words."""
+
+CATALOGS = {"pde": "PDE", "cmt": "CMT", "ehb": "EHB"}
+
+METHODS = {
+    "combined": "Combined",
+    "deconvolution": "Deconvolution",
+    "spectral_slope": "Spectral slope",
+    "surface_wave": "Surface waves",
+}
+
+METHOD_NOTES = {
+    "combined": "The other methods' probabilities over depth, pooled.",
+    "deconvolution": "One short source time function explains every P waveform only at the right "
+    "depth.",
+    "spectral_slope": "Depth phases tilt the long-period spectrum of P, in a pattern that changes "
+    "with depth (Warren & Shearer, 2005).",
+    "surface_wave": "The excitation of long-period Rayleigh and Love waves changes with depth "
+    "(Zhang & Kanamori, 1988).",
+}
+
+PAPER_INTERVALS = {
+    "deconvolution": "F-test interval",
+    "spectral_slope": "Bootstrap interval (L1)",
+    "surface_wave": "t-test interval",
+}
+
+GRADES = {"A": "use it", "B": "use it with its flags in mind", "C": "do not use it alone"}
+
+KINDS = {
+    "free": "solved for",
+    "fixed": "fixed: assigned, not measured",
+    "copied": "copied from another catalog",
+    "unknown": "the catalog does not say how it was found",
+}
+
+FLAGS = {
+    "azimuthal_gap": "The stations leave a wide gap in azimuth, so depth can trade off against "
+    "the mechanism.",
+    "dip_unresolved": "The long periods do not fix the dip, which trades off against the moment.",
+    "directive_rupture": "The rupture ran mostly one way; this was modelled.",
+    "earth_model_strained": "The fit needed implausibly large changes to the Earth model.",
+    "few_stations": "Few independent stations were usable.",
+    "grid_edge": "The best depth is at the edge of those searched; the true one may lie beyond.",
+    "incomplete_source_model": "The settings chose a source model that leaves out the duration.",
+    "large_rupture": "The rupture is too large for one centroid to explain its P waves.",
+    "love_waves_only": "Only Love waves were usable, and they say little about depth.",
+    "mechanism_differs": "The data prefer a mechanism far from the one given.",
+    "methods_disagree": "Two methods' intervals do not overlap, so this one was widened.",
+    "moment_differs": "The measured moment is far from what the catalog's magnitude implies.",
+    "multiple_minima": "A second, separate depth fits nearly as well.",
+    "no_catalog_mechanism": "No catalog gives a mechanism, so it comes from these waves alone.",
+    "no_crust_model": "No crust model was imported: a standard crust stands in for the local one.",
+    "no_path_corrections": "Phases were not corrected for the mantle along each path.",
+    "overtones": "At this depth overtones, which are not modelled, disturb the fundamental mode.",
+    "own_mechanism": "No catalog gives a mechanism, so that of our surface waves was used.",
+    "poor_fit": "Even the best source explains the records poorly.",
+    "slow_source": "The source lasted much longer than is usual for its moment.",
+    "source_too_large": "The rupture is too long to be treated as a point or a line.",
+    "too_deep": "The source may lie below the deepest depth searched.",
+    "water_inferred": "The water depth was fitted, not known, and trades off against depth.",
+    "waveforms_disagree": "The P waveforms contradict the depth that the slopes give.",
+}
+
+INPUTS = {
+    "algorithm": "the algorithm",
+    "catalog": "catalog values",
+    "solutions": "the other methods' solutions",
+}
+
+
+def method_order(method: str) -> tuple[bool, str]:
+    return method != "combined", method
+
+
+def method_name(method: str) -> str:
+    return METHODS.get(method, spaced(method).capitalize())
+
+
+def catalog_name(catalog: str) -> str:
+    return "gWFM" if catalog == "gwfm" else CATALOGS.get(catalog, catalog)
+
+
+def input_names(changed: list[str]) -> str:
+    return ", ".join(INPUTS.get(part, spaced(part)) for part in changed)
+
+
+def spaced(name: str) -> str:
+    return name.replace("_", " ")
