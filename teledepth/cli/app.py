@@ -5,7 +5,20 @@ from typing import Annotated
 
 import typer
 
-from teledepth.cli import db, earth, evidence, files, profiles, query, releases, report, run, trials
+from teledepth.cli import (
+    db,
+    earth,
+    evidence,
+    files,
+    profiles,
+    query,
+    releases,
+    report,
+    run,
+    serve,
+    status,
+    trials,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -42,6 +55,8 @@ def _teledepth(
 app.command()(trials.demo)
 app.command()(run.run)
 app.command()(run.solve)
+app.command()(serve.serve)
+app.command()(status.status)
 app.command()(files.ingest)
 # A query may begin with a comment, whose two dashes make it look like an option.
 app.command(context_settings={"ignore_unknown_options": True})(query.sql)

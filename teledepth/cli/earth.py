@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from teledepth.cli.options import ConfigFile
 from teledepth.cli.output import print_table
+from teledepth.errors import TeledepthError, UsageError
 
-app = typer.Typer(no_args_is_help=True, help="Import and list Earth models.")
+app = typer.Typer(no_args_is_help=True, help="Fetch, import and list Earth models.")
 
 
 @app.command("import")
@@ -29,6 +31,30 @@ def import_(
         run.summary["ingest"] = intake.summary()
         print(*summary_lines(run.summary), sep="\n")
         list_()
+
+
+@app.command()
+def fetch(config: ConfigFile = None) -> None:
+    """Download CRUST1.0 and S362ANI. They are used from then on, in place of others."""
+    from teledepth.flows.config import load_config
+    from teledepth.flows.sync.earth import fetch_models
+    from teledepth.flows.sync.pull import pulling
+    from teledepth.models.database import open_database
+    from teledepth.models.runs import recorded_run
+    from teledepth.settings import Settings
+    from teledepth.sources.services.earth_files import model_queries
+
+    services = load_config(Settings(), config).section("services")
+    if not (queries := model_queries(services)):
+        raise UsageError("[services] has neither a crust_url nor a mantle_url.")
+    with open_database(Settings()) as database, recorded_run(database, "earth fetch") as run:
+        with pulling(database, run.run_id, services) as pull:
+            advice = fetch_models(pull, queries)
+        run.summary["notes"] = pull.notes
+        if pull.notes:
+            list_()
+        if advice:
+            raise TeledepthError(" ".join(advice))
 
 
 @app.command("list")

@@ -1,11 +1,12 @@
 """Running a flow from the command line, and printing what it did."""
 
-import gc
 import importlib
+import sys
 from collections.abc import Callable
 from typing import Any
 
 from teledepth.cli.output import print_table
+from teledepth.errors import PartlyDoneError
 from teledepth.flows.prefect_server import prefect_api
 from teledepth.flows.progress import console
 from teledepth.settings import Settings
@@ -30,12 +31,12 @@ def launch(
             meanwhile()
         with open_database(settings) as database:
             with console.status("Starting Prefect"):
-                gc.disable()  # importing makes many objects that stay
                 flow = getattr(importlib.import_module(f"teledepth.flows.{module}"), name)
-                gc.freeze()
-                gc.enable()
                 wait_for_prefect()
-            run_id = flow(**parameters)
+            try:
+                run_id, shortfall = flow(**parameters), None
+            except PartlyDoneError as error:
+                run_id, shortfall = error.run_id, error
             with database.transaction() as connection:
                 summary = summaries.stored_summary(connection, run_id)
                 made = summaries.depths_of_run(connection, run_id)
@@ -43,6 +44,9 @@ def launch(
         print(*summary_lines(summary), sep="\n")
         if "report" in summary:
             print(f"Report: {summary['report']}")
+        if shortfall:
+            sys.stdout.flush()
+            raise shortfall
 
 
 def _print_depths(made: Any) -> None:

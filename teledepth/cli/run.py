@@ -16,8 +16,10 @@ from teledepth.cli.options import (
     Workers,
     scope_of,
     solving_of,
+    time_of,
     with_read_options,
 )
+from teledepth.cli.sync import from_services
 from teledepth.errors import UsageError
 from teledepth.sources.options import ReadOptions
 
@@ -37,6 +39,17 @@ def run(
     start: Start = None,
     end: End = None,
     min_magnitude: MinMagnitude = None,
+    since: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Catch up from this UTC time, and follow its earthquakes on later nights too.",
+            rich_help_panel="Which earthquakes",
+        ),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would be fetched and solved, and its size.")
+    ] = False,
     *,
     options: ReadOptions,
 ) -> None:
@@ -51,7 +64,10 @@ def run(
     scope = scope_of(event, start, end, min_magnitude)
     solving = solving_of(method, config, workers, dask)
     if not paths:
-        raise UsageError("Give a path.")
+        from_services(scope, solving, time_of("--since", since), dry_run)
+        return
+    if since or dry_run:
+        raise UsageError("--since and --dry-run are for the data services: give no path.")
     check_paths(paths)
     absolute = [path.resolve() for path in paths]
     launch("pipeline", "run_files", paths=absolute, options=options, scope=scope, solving=solving)

@@ -60,12 +60,15 @@ def _preferred(piece: Piece, epochs: Sequence[Any]) -> list[Any]:
     An epoch is revised by one that a later run brought with the same start, or in a file of the
     same name. Of the rest, those count that lay nearest to the waveform among the folders: two
     archives may each have their own response for a channel, as when one holds displacement.
+    For that reason too, a service's reply never revises a user's file.
     """
     if len(epochs) < 2:
         return list(epochs)
 
     def revises(new: Any, old: Any) -> bool:
         same_start = new.start_time is not None and new.start_time == old.start_time
+        if "://" in new.file_name and "://" not in old.file_name:
+            return False
         return bool(new.run_id > old.run_id and (same_start or new.file_name == old.file_name))
 
     def nearness(epoch: Any) -> int:

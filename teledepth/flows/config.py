@@ -1,4 +1,4 @@
-"""The settings file: a TOML table for each method."""
+"""The settings file: a TOML table for each method, and one for the data services."""
 
 import difflib
 import tomllib
@@ -13,10 +13,14 @@ from teledepth.errors import UsageError
 from teledepth.methods.interface import Method
 from teledepth.methods.registry import METHODS
 from teledepth.settings import Section, Settings
+from teledepth.sources.services.settings import ServiceSettings
 from teledepth.sources.text import decode_text
 
 DEFAULT_NAME = "teledepth.toml"
-SECTIONS: dict[str, type[Section]] = {name: kind.settings_type for name, kind in METHODS.items()}
+SECTIONS: dict[str, type[Section]] = {
+    **{name: kind.settings_type for name, kind in METHODS.items()},
+    "services": ServiceSettings,
+}
 
 # What word processors and web pages put in place of TOML's own characters.
 _TYPOGRAPHY = str.maketrans(

@@ -106,10 +106,14 @@ def own_server(settings: Settings, port: int | None = None) -> Iterator[Callable
 
 def password(settings: Settings) -> str:
     """USER:PASSWORD for our own Prefect servers. Other users of the machine can reach loopback."""
-    path = _prefect_home(settings) / "password"
+    path = password_file(settings)
     if not path.exists():
         path.write_text(f"teledepth:{secrets.token_urlsafe(18)}")
     return path.read_text().strip()
+
+
+def password_file(settings: Settings) -> Path:
+    return _prefect_home(settings) / "password"
 
 
 def _prefect_home(settings: Settings) -> Path:

@@ -89,7 +89,7 @@ def _solve_event(connection: Connection, job: Job, context: Context, event_id: i
     planner = Planner(connection, event_id, context)
     quake = planner.event.quake
     rows = solutions.current(connection, event_id, job.profile)
-    wanted = _with_needs(job, quake)
+    wanted = with_needs(job, quake)
     fresh: dict[str, Solution] = {}
     added = 0
     for name, method in wanted.items():
@@ -139,7 +139,7 @@ def _changed(connection: Connection, before: Any, recipe: Recipe) -> list[str]:
     return changes(solutions.inputs_of(connection, before.solution_id), recipe) or ["retry"]
 
 
-def _with_needs(job: Job, quake: Quake) -> dict[str, Method[Any]]:
+def with_needs(job: Job, quake: Quake) -> dict[str, Method[Any]]:
     """The methods asked for and those they need for this earthquake, in order."""
     methods = job.config.methods()
     wanted = set(job.asked())

@@ -3,11 +3,21 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+_FETCHES = {
+    "complete": "complete",
+    "waiting": "waiting for late data",
+    "left": "left with what came",
+    "unfinished": "to be fetched again",
+    "unwanted": "of use to no method",
+}
+
 
 def summary_lines(summary: Mapping[str, Any]) -> Iterator[str]:
     yield from summary.get("notes", ())
     if ingest := summary.get("ingest"):
         yield from _ingest_lines(ingest)
+    if sync := summary.get("sync"):
+        yield from _sync_lines(sync)
     if terms := summary.get("station_terms"):
         yield f"Learned station terms from {count(terms['events'], 'event')}."
     if solutions := summary.get("solutions"):
@@ -17,6 +27,31 @@ def summary_lines(summary: Mapping[str, Any]) -> Iterator[str]:
 def count(number: int, thing: str) -> str:
     """'1 file', '2,000 files'."""
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def size(n_bytes: float) -> str:
+    """'0.4 MB', '1,200.0 GB'."""
+    return f"{n_bytes / 1e6:.1f} MB" if n_bytes < 1e9 else f"{n_bytes / 1e9:,.1f} GB"
+
+
+def failure_lines(sync: Mapping[str, Any]) -> Iterator[str]:
+    for failure in sync["failures"]:
+        more = f" (and {failure['requests'] - 1:,} more)" * (failure["requests"] > 1)
+        yield f"  Failed: {failure['service']}, {failure['first']}{more}"
+
+
+def _sync_lines(sync: Mapping[str, Any]) -> Iterator[str]:
+    yield (
+        f"Made {count(sync['requests'], 'request')} ({size(sync['bytes'])}): "
+        f"{count(sync['new_reports'], 'new catalog report')}, {sync['revised_reports']:,} revised, "
+        f"{count(sync['new_waveforms'], 'new waveform')}."
+    )
+    if n := sync["rejected"]:
+        yield f"Set aside: {count(n, 'record')}; the view input_problem says why."
+    if events := sync["events"]:
+        states = (f"{events[key]:,} {words}" for key, words in _FETCHES.items() if key in events)
+        yield f"Records of {count(sum(events.values()), 'event')}: {', '.join(states)}."
+    yield from failure_lines(sync)
 
 
 def _ingest_lines(ingest: Mapping[str, Any]) -> Iterator[str]:

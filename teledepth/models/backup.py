@@ -15,9 +15,8 @@ from pydantic import SecretStr
 from teledepth import migrations, sql
 from teledepth.errors import TeledepthError
 from teledepth.models.clients import Client
-from teledepth.models.connection import RawConnection, connect
+from teledepth.models.connection import RUN_LOCK, RawConnection, connect
 from teledepth.models.postgres_install import program
-from teledepth.models.runs import RUN_LOCK
 from teledepth.whole_file import whole_file
 
 _BOOKKEEPING = ("alembic_version", "sql_version")
@@ -161,7 +160,9 @@ def _load(url: SecretStr, path: Path, drops: str, schemas: list[str], clean: boo
 
 
 def _pipe(script: IO[bytes], psql: IO[bytes], drops: str) -> None:
-    psql.write(f"set client_min_messages = error;\nbegin;\n{drops}".encode())
+    # A client's open transaction would otherwise hold the restore up for ever, and in silence.
+    settings = "set lock_timeout = '30s'; set client_min_messages = error;"
+    psql.write(f"{settings}\nbegin;\n{drops}".encode())
     for line in script:
         if line != _TOO_NEW:
             psql.write(line)

@@ -13,6 +13,7 @@ from teledepth.errors import TeledepthError, UsageError
 from teledepth.models.embedded import EmbeddedServer
 from teledepth.settings import Settings
 
+RUN_LOCK = 0x7E1E_0002  # the advisory lock that a run holds
 _OLDEST_SERVER = 15
 _CONNECT_TIMEOUT_S = 15
 

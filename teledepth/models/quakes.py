@@ -1,5 +1,6 @@
 """Reading an event as the methods see it, and finding one by what a user calls it."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -121,6 +122,22 @@ def find(connection: Connection, name: str) -> int | None:
         {"time": time, "near": _NEAR_TIME},
     )
     return nearest
+
+
+def origin_time(connection: Connection, event_id: int) -> datetime:
+    query = text("select origin_time from event where event_id = :id")
+    time: datetime = connection.execute(query, {"id": event_id}).scalar_one()
+    return time
+
+
+def have_events(connection: Connection, times: Sequence[datetime]) -> list[bool]:
+    """For each time, whether an event is stored within a minute of it."""
+    query = text(
+        "select exists (select from event where origin_time between time - :near and time + :near)"
+        " from unnest(cast(:times as timestamptz[])) with ordinality as given (time, place)"
+        " order by place"
+    )
+    return list(connection.scalars(query, {"times": list(times), "near": _NEAR_TIME}))
 
 
 def require(connection: Connection, name: str) -> int:

@@ -72,7 +72,7 @@ def store_epochs(connection: Connection, by_file: Mapping[int, Sequence[ChannelE
     epochs = [(epoch, file_id) for file_id, epochs in by_file.items() for epoch in epochs]
     if not epochs:
         return
-    digests = {e.response: _digest(e.response) for e, _ in epochs if e.response}
+    digests = {e.response: response_digest(e.response) for e, _ in epochs if e.response}
     known = connection.execute(
         text("select digest, response_id from response where digest = any(:digests)"),
         {"digests": list(digests.values())},
@@ -196,5 +196,5 @@ def _table(response: Response) -> FloatArray:
     return np.array([response.frequency_hz, response.amplitude, response.phase_rad], dtype="<f8")
 
 
-def _digest(response: Response) -> str:
+def response_digest(response: Response) -> str:
     return hashlib.sha256(_table(response).tobytes()).hexdigest()[:DIGEST_LENGTH]

@@ -10,11 +10,9 @@ from typing import Any
 import psycopg
 
 from teledepth.errors import TeledepthError
-from teledepth.models.connection import connect
+from teledepth.models.connection import RUN_LOCK, connect
 from teledepth.models.database import Database
 from teledepth.models.files import storable
-
-RUN_LOCK = 0x7E1E_0002
 
 log = logging.getLogger(__name__)
 

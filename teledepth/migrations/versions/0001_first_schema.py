@@ -180,6 +180,56 @@ def upgrade() -> None:
         comment="A P polarity given in a file. It belongs to the event nearest to its origin time.",
     )
     op.create_table(
+        "offered_channel",
+        sa.Column(
+            "offer_id",
+            sa.BigInteger(),
+            sa.Identity(always=False),
+            nullable=False,
+            comment="Key of the row.",
+        ),
+        sa.Column("provider_url", sa.Text(), nullable=False, comment="The data centre."),
+        sa.Column("network", sa.Text(), nullable=False, comment="The network's code."),
+        sa.Column("seed_id", sa.Text(), nullable=False, comment="The channel: NET.STA.LOC.CHA."),
+        sa.Column(
+            "start_time",
+            sa.DateTime(timezone=True),
+            nullable=True,
+            comment="Start of the epoch; null if open.",
+        ),
+        sa.Column(
+            "end_time",
+            sa.DateTime(timezone=True),
+            nullable=True,
+            comment="End of the epoch; null if open.",
+        ),
+        sa.Column("latitude", sa.Double(), nullable=False, comment="The sensor, degrees north."),
+        sa.Column("longitude", sa.Double(), nullable=False, comment="The sensor, degrees east."),
+        sa.Column(
+            "azimuth_deg",
+            sa.Double(),
+            nullable=False,
+            comment="Direction of the component, degrees from north.",
+        ),
+        sa.Column(
+            "dip_deg",
+            sa.Double(),
+            nullable=False,
+            comment="Dip of the component, degrees; -90 is up.",
+        ),
+        sa.Column(
+            "sample_rate_hz", sa.Double(), nullable=False, comment="Nominal samples per second."
+        ),
+        sa.Column(
+            "sensor_digest",
+            sa.Text(),
+            nullable=False,
+            comment="Hash of all the listed epochs of its sensor.",
+        ),
+        sa.PrimaryKeyConstraint("offer_id", name=op.f("offered_channel_pkey")),
+        comment="A channel epoch in a provider's latest list, from which the records to fetch are chosen.",
+    )
+    op.create_table(
         "profile",
         sa.Column(
             "profile", sa.Text(), nullable=False, comment="Its name; 'default' is the nightly one."
@@ -304,6 +354,32 @@ def upgrade() -> None:
         sa.Column("digest", sa.Text(), nullable=False, comment="Hash of the .sql files."),
         sa.PrimaryKeyConstraint("digest", name=op.f("sql_version_pkey")),
         comment="Which text of the views and functions is installed. It has one row.",
+    )
+    op.create_table(
+        "sync_mark",
+        sa.Column(
+            "name", sa.Text(), nullable=False, comment="The address that is followed, or 'records'."
+        ),
+        sa.Column(
+            "marked_at",
+            sa.DateTime(timezone=True),
+            nullable=False,
+            comment="When it was last answered; for 'records', the origin time from which nights fetch them.",
+        ),
+        sa.Column(
+            "digest",
+            sa.Text(),
+            nullable=True,
+            comment="Hash of the copy that is held; null if there is none.",
+        ),
+        sa.Column(
+            "validator",
+            sa.Text(),
+            nullable=True,
+            comment="What tells that it has changed, such as an ETag.",
+        ),
+        sa.PrimaryKeyConstraint("name", name=op.f("sync_mark_pkey")),
+        comment="How far something that is synced has come. It is committed with its data, or after them.",
     )
     op.create_table(
         "depth_solution",
@@ -529,6 +605,56 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_table(
+        "record_fetch",
+        sa.Column(
+            "event_id", sa.BigInteger(), nullable=False, comment="Our own key for the event."
+        ),
+        sa.Column(
+            "state",
+            sa.Text(),
+            nullable=False,
+            comment="complete; waiting (for late data); left (they never came); unfinished (a request failed or the run was stopped); or unwanted (no method applies).",
+        ),
+        sa.Column("reason", sa.Text(), nullable=True, comment="Why it is not complete."),
+        sa.Column(
+            "methods",
+            sa.ARRAY(sa.Text()),
+            nullable=False,
+            comment="The methods whose records were asked for.",
+        ),
+        sa.Column(
+            "basis",
+            sa.Text(),
+            nullable=False,
+            comment="Hash of the catalog values and settings that chose the records.",
+        ),
+        sa.Column(
+            "n_nights",
+            sa.BigInteger(),
+            nullable=False,
+            comment="Nights on which records were asked for and some did not come.",
+        ),
+        sa.Column(
+            "counted_at",
+            sa.DateTime(timezone=True),
+            nullable=True,
+            comment="When the last of those nights was.",
+        ),
+        sa.Column(
+            "run_id", sa.BigInteger(), nullable=False, comment="The last run that looked at it."
+        ),
+        sa.CheckConstraint(
+            "state in ('complete', 'waiting', 'left', 'unfinished', 'unwanted')",
+            name=op.f("record_fetch_state_check"),
+        ),
+        sa.ForeignKeyConstraint(
+            ["event_id"], ["event.event_id"], name=op.f("record_fetch_event_id_fkey")
+        ),
+        sa.ForeignKeyConstraint(["run_id"], ["run.run_id"], name=op.f("record_fetch_run_id_fkey")),
+        sa.PrimaryKeyConstraint("event_id", name=op.f("record_fetch_pkey")),
+        comment="How far the fetching of an event's records has come.",
+    )
+    op.create_table(
         "release_file",
         sa.Column("release", sa.Text(), nullable=False, comment="The release's name."),
         sa.Column("format", sa.Text(), nullable=False, comment="csv, parquet or quakeml."),
@@ -547,6 +673,95 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("release", "format", name=op.f("release_file_pkey")),
         comment="A release's export, written when it was made, so that no later library can alter a byte.",
     )
+    op.create_table(
+        "service_request",
+        sa.Column(
+            "request_id",
+            sa.BigInteger(),
+            sa.Identity(always=False),
+            nullable=False,
+            comment="Key of the request.",
+        ),
+        sa.Column("run_id", sa.BigInteger(), nullable=False, comment="The run that made it."),
+        sa.Column(
+            "service",
+            sa.Text(),
+            nullable=False,
+            comment="comcat, gcmt, isc_ehb, earth, station or dataselect.",
+        ),
+        sa.Column("host", sa.Text(), nullable=False, comment="The server that was asked."),
+        sa.Column("url", sa.Text(), nullable=False, comment="The address."),
+        sa.Column(
+            "body", sa.Text(), nullable=True, comment="The lines of a POST: channel, start and end."
+        ),
+        sa.Column("subject", sa.Text(), nullable=False, comment="What was asked for, in words."),
+        sa.Column(
+            "event_id",
+            sa.BigInteger(),
+            nullable=True,
+            comment="The event whose waveforms were asked for.",
+        ),
+        sa.Column(
+            "attempt",
+            sa.BigInteger(),
+            nullable=False,
+            comment="Which try of this request it was within the run, from 1.",
+        ),
+        sa.Column(
+            "asked_at", sa.DateTime(timezone=True), nullable=False, comment="When it was sent."
+        ),
+        sa.Column(
+            "outcome",
+            sa.Text(),
+            nullable=False,
+            comment="ok, unchanged, no_data, restricted, too_large or failed.",
+        ),
+        sa.Column(
+            "reason", sa.Text(), nullable=True, comment="What went wrong, or what the server said."
+        ),
+        sa.Column(
+            "http_status",
+            sa.BigInteger(),
+            nullable=True,
+            comment="The reply's status; null if none came.",
+        ),
+        sa.Column("n_bytes", sa.BigInteger(), nullable=False, comment="Bytes received."),
+        sa.Column(
+            "duration_s",
+            sa.Double(),
+            nullable=False,
+            comment="Time taken to ask and to read the reply, s.",
+        ),
+        sa.Column(
+            "retry_at",
+            sa.DateTime(timezone=True),
+            nullable=True,
+            comment="Until when the server asked to be left alone.",
+        ),
+        sa.CheckConstraint(
+            "outcome in ('ok', 'unchanged', 'no_data', 'restricted', 'too_large', 'failed')",
+            name=op.f("service_request_outcome_check"),
+        ),
+        sa.ForeignKeyConstraint(
+            ["event_id"], ["event.event_id"], name=op.f("service_request_event_id_fkey")
+        ),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["run.run_id"], name=op.f("service_request_run_id_fkey")
+        ),
+        sa.PrimaryKeyConstraint("request_id", name=op.f("service_request_pkey")),
+        comment="One try of one request to a data service, and its outcome.",
+    )
+    op.create_index(
+        op.f("service_request_event_id_idx"), "service_request", ["event_id"], unique=False
+    )
+    op.create_index(
+        op.f("service_request_retry_at_idx"),
+        "service_request",
+        ["retry_at"],
+        unique=False,
+        postgresql_where=sa.text("retry_at is not null"),
+    )
+    op.create_index(op.f("service_request_run_id_idx"), "service_request", ["run_id"], unique=False)
     op.create_table(
         "source_file",
         sa.Column(

@@ -1,0 +1,63 @@
+"""`teledepth serve`."""
+
+import os
+from typing import Annotated
+
+import typer
+
+from teledepth.cli.options import ConfigFile, Dask, Methods, Workers, solving_of
+from teledepth.errors import UsageError
+
+
+def serve(
+    cron: Annotated[
+        str, typer.Option(metavar="CRON", help="When the nightly run starts, in UTC.")
+    ] = "0 2 * * *",
+    terms_cron: Annotated[
+        str,
+        typer.Option(metavar="CRON", help="When station terms are learned again; '' for never."),
+    ] = "0 12 1 1,7 *",
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, metavar="N", help="Port of Prefect's UI, on loopback.")
+    ] = 4200,
+    method: Methods = None,
+    config: ConfigFile = None,
+    workers: Workers = 1,
+    dask: Dask = None,
+) -> None:
+    """Run the schedule on this machine until stopped, with Prefect's UI on loopback."""
+    from teledepth.flows.prefect_server import own_server, password_file, prefect_api
+    from teledepth.models.connection import database_url
+    from teledepth.settings import Settings
+
+    solving, settings = solving_of(method, config, workers, dask), Settings()
+    os.environ["TELEDEPTH_HOME"] = str(settings.home)  # each run is a process of its own
+    elsewhere = os.environ.get("PREFECT_API_URL")
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "INFO")
+    with (
+        database_url(settings),
+        prefect_api(settings) if elsewhere else own_server(settings, port) as wait_for_prefect,
+    ):
+        from prefect.schedules import Cron
+
+        from teledepth.flows.schedule import serve_deployments
+
+        for option, written in (("--cron", cron), ("--terms-cron", terms_cron)):
+            try:
+                if written:
+                    Cron(written)
+            except ValueError:
+                raise UsageError(
+                    f"{option} must be minute, hour, day, month and weekday, "
+                    f"such as '0 2 * * *', not '{written}'."
+                ) from None
+        wait_for_prefect()
+        if elsewhere:
+            print("The deployments are on the Prefect server at PREFECT_API_URL.")
+        else:
+            print(f"Prefect's UI: http://127.0.0.1:{port}")
+            print(f"Its password is the line in {password_file(settings)}")
+        print(
+            f"Nightly run: {f'{cron} (UTC)' if cron else 'on request'}. Ctrl-C stops.", flush=True
+        )
+        serve_deployments(solving, cron, terms_cron)

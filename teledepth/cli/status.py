@@ -1,0 +1,65 @@
+"""`teledepth status`."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from teledepth.cli.output import print_table
+from teledepth.flows.summary import count, summary_lines
+
+_BACKLOG = {
+    "unfinished": "to fetch again, after a failed request or a stopped run",
+    "waiting": "waiting for late data",
+    "unsolved": "with records or reports not yet solved",
+}
+
+
+def status(
+    runs: Annotated[int, typer.Option(min=1, max=10**6, metavar="N", help="Runs to list.")] = 7,
+) -> None:
+    """Show the last runs, the backlog and the failures."""
+    from teledepth.models import standing
+    from teledepth.models.connection import connect, database_url
+    from teledepth.settings import Settings
+
+    with database_url(Settings()) as url, connect(url) as connection:
+        now = standing.read(connection, runs)
+    if not now.runs:
+        print("Nothing has run yet. Try `teledepth demo`, or `teledepth run --dry-run`.")
+        return
+    print_table(
+        ["run", "kind", "started (UTC)", "took", "status", "new", "revised", "moved", "failed"],
+        map(_run_row, now.runs),
+    )
+    if last := now.last_summarised:
+        print(f"\nRun {last['run_id']} ({last['kind']}):")
+        print(*(f"  {line}" for line in summary_lines(last["summary"])), sep="\n")
+
+    backlog = [
+        f"  {count(n, 'event')} {words}"
+        for state, words in _BACKLOG.items()
+        if (n := now.backlog.get(state))
+    ]
+    print("\nBacklog:" + ("" if backlog else " none."), *backlog, sep="\n")
+
+    failures = [f"  Run {run['run_id']}: {run['error']}" for run in now.runs if run["error"]]
+    failures += [
+        f"  Event {row['event_id']} ({row['origin_time']:%Y-%m-%d %H:%M}), {row['what']}: "
+        f"{row['reason']}"
+        for row in now.failures
+    ]
+    if now.failures and (n_more := now.failures[0]["n_all"] - len(now.failures)):
+        failures.append(f"  And {n_more:,} more; see current_depth and record_fetch.")
+    failures += [
+        f"  {row['host']} asked to be left alone until {row['until']:%Y-%m-%d %H:%M} UTC."
+        for row in now.paused
+    ]
+    print("\nFailures:" + ("" if failures else " none."), *failures, sep="\n")
+
+
+def _run_row(run: Mapping[str, Any]) -> list[object]:
+    made = (run["summary"] or {}).get("solutions") or {}
+    took = run["finished_at"] and str(run["finished_at"] - run["started_at"]).partition(".")[0]
+    counts = [made.get(name) for name in ("new", "revised", "moved", "failed")]
+    return [run["run_id"], run["kind"], run["started_at"], took, run["status"], *counts]

@@ -1,0 +1,50 @@
+"""`teledepth run` without a path."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from teledepth.errors import TeledepthError, UsageError
+
+if TYPE_CHECKING:
+    from teledepth.flows.orders import Scope, Solving
+
+
+def from_services(scope: "Scope", solving: "Solving", since: datetime | None, dry: bool) -> None:
+    from teledepth.cli.launch import launch
+
+    if since and (scope.events or scope.start or scope.end):
+        raise UsageError("--since is for the nightly run; with --event or --end, use --start.")
+    if scope.end and not (scope.start or scope.events):
+        raise UsageError("--end needs --start, or decades of records would be fetched.")
+    if dry:
+        _dry_run(scope, solving, since)
+    elif scope.events:
+        launch("nightly", "named_events", scope=scope, solving=solving)
+    elif scope.start:
+        launch("nightly", "backfill", **scope.model_dump(exclude={"events"}), solving=solving)
+    else:
+        least = scope.min_magnitude
+        launch("nightly", "nightly", since=since, min_magnitude=least, solving=solving)
+
+
+def _dry_run(scope: "Scope", solving: "Solving", since: datetime | None) -> None:
+    from teledepth.flows.config import load_config
+    from teledepth.flows.job import Job
+    from teledepth.flows.summary import failure_lines
+    from teledepth.flows.sync.dry_run import dry_run
+    from teledepth.flows.sync.pull import pulling
+    from teledepth.models.database import open_database
+    from teledepth.settings import Settings
+
+    settings = Settings()
+    config = load_config(settings, solving.config_file)
+    with open_database(settings) as database:
+        job = Job(database.url, 0, settings.cache_folder, config, solving.methods)
+        with pulling(database, job.run_id, config.section("services")) as pull:
+            print("Dry run: nothing is stored. A run would fetch and solve:")
+            for line in dry_run(pull, job, scope, since):
+                print(line, flush=True)
+    for line in failure_lines(pull.summary()):
+        print(line)
+    if pull.failures:
+        raise TeledepthError("A service could not be asked, so these figures are too low.")

@@ -1,0 +1,1 @@
+"""The steps that bring the database up to date from the data services."""

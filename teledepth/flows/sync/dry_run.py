@@ -1,0 +1,149 @@
+"""Saying what a sync would fetch and solve. Only lists are asked for, and nothing is stored."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from teledepth.flows.job import Job, computing
+from teledepth.flows.orders import Scope
+from teledepth.flows.solve import find_stale
+from teledepth.flows.summary import count, size
+from teledepth.flows.sync import catalogs, night, plan, stations
+from teledepth.flows.sync.catalog_files import due_files, is_held
+from teledepth.flows.sync.comcat import catalog_start, changes_search
+from teledepth.flows.sync.earth import lacking_models
+from teledepth.flows.sync.pull import Pull
+from teledepth.flows.sync.records import held_around
+from teledepth.methods.inputs import Quake
+from teledepth.models import fetches, quakes
+from teledepth.models.fetches import Wanted
+from teledepth.sources.records import CatalogReport
+from teledepth.sources.services import comcat, earth_files
+from teledepth.sources.services.comcat import Search
+from teledepth.sources.services.exchange import Reply
+
+_MOST_PLANNED = 200  # events; a longer list is sized from an even sample
+_MOST_LISTED = 20
+_RESPONSE_BYTES = 300_000  # a sensor's epochs, as StationXML
+_NEAR = timedelta(seconds=60)
+
+
+class _Candidate(NamedTuple):
+    """An event that is due. It has no key if only ComCat's reply knows it."""
+
+    origin_time: datetime
+    quake: Quake
+    methods: tuple[str, ...]
+    event_id: int | None = None
+
+
+def dry_run(pull: Pull, job: Job, scope: Scope, since: datetime | None = None) -> Iterator[str]:
+    """Lines for the user."""
+    if kinds := lacking_models(pull):
+        n_bytes = sum(earth_files.ROUGH_BYTES[kind] for kind in kinds)
+        yield f"Earth models: {' and '.join(kinds)}, about {size(n_bytes)}."
+    selection, unknown = night.known_selection(pull, scope)
+    wanted = night.wanted_of(pull, job, scope, selection, since)
+    named = [report for name in unknown for report in _named(pull, name.strip())]
+    if night.is_nightly(scope):
+        searches = [Search(catalog_start(pull.settings), datetime.now(UTC))]
+        after = changes_search(pull, since).updated_after
+        yield f"ComCat: changes since {after:%Y-%m-%d %H:%M}." if after else "ComCat: all of it."
+    else:
+        searches = list(catalogs.searches_of(pull, scope))
+        searches += [Search(report.origin_time, report.origin_time) for report in named]
+    files = {f for s in searches for f in catalogs.files_of(pull.settings, s.start, s.end)}
+    due = due_files(pull, files)
+    new = [file for file in due if not is_held(pull, file)]
+    yield (
+        f"Global CMT and ISC-EHB: {count(len(new), 'file')} to fetch if published, about "
+        f"{size(sum(file.rough_bytes for file in new))}; {len(due) - len(new):,} to check."
+    )
+    if len(named) < len(unknown):
+        yield "Not sized: named events that neither the database nor ComCat knows."
+    reports = named if scope.events else _unstored(pull, wanted)
+    candidates = _stored_candidates(pull, wanted) + [
+        _Candidate(r.origin_time, Quake(r.latitude, r.longitude, r.depth_km, r.magnitude), ())
+        for r in reports
+    ]
+    with computing(job.cache_folder):
+        yield from _record_lines(pull, job, sorted(candidates, key=lambda c: c.origin_time), wanted)
+
+
+def _reports(pull: Pull, replies: Iterator[Reply]) -> list[CatalogReport]:
+    found: dict[str, CatalogReport] = {}
+    for reply in replies if pull.settings.comcat_url else ():
+        pull.tally(reply)
+        found |= {r.catalog_id: r for contents in reply.contents for r in contents.reports}
+    return [r for r in found.values() if r.event_type == "earthquake" and not r.deleted]
+
+
+def _named(pull: Pull, name: str) -> list[CatalogReport]:
+    url = pull.settings.comcat_url
+    if time := catalogs.known_time(pull, name):
+        search = Search(time - _NEAR, time + _NEAR, pull.settings.catalog_min_magnitude)
+        near = _reports(pull, comcat.search(pull.transport, url, search))
+        return sorted(near, key=lambda report: abs(report.origin_time - time))[:1]
+    queries = [comcat.event_query(url, name)] * catalogs.is_comcat_id(name)
+    return _reports(pull, map(pull.transport.ask, queries))
+
+
+def _unstored(pull: Pull, wanted: Wanted) -> list[CatalogReport]:
+    """ComCat's earthquakes of the selection that the database does not have."""
+    selection, now = wanted.selection, datetime.now(UTC)
+    start = wanted.followed_from or selection.start or catalog_start(pull.settings)
+    least = selection.min_magnitude if wanted.floor is None else wanted.floor
+    if start >= (end := min(selection.end or now, now)):
+        return []
+    search = Search(start, end, least)
+    found = _reports(pull, comcat.search(pull.transport, pull.settings.comcat_url, search))
+    with pull.database.transaction() as connection:
+        stored = quakes.have_events(connection, [report.origin_time for report in found])
+    return [report for report, is_stored in zip(found, stored, strict=True) if not is_stored]
+
+
+def _stored_candidates(pull: Pull, wanted: Wanted) -> list[_Candidate]:
+    with pull.database.transaction() as connection:
+        due = fetches.due(connection, wanted)
+        events = [quakes.load(connection, entry.event_id) for entry in due]
+    return [
+        _Candidate(event.origin_time, event.quake, tuple(entry.methods), event.event_id)
+        for entry, event in zip(due, events, strict=True)
+    ]
+
+
+def _record_lines(
+    pull: Pull, job: Job, candidates: list[_Candidate], wanted: Wanted
+) -> Iterator[str]:
+    methods = {
+        c: plan.reading_methods(job, c.methods or wanted.methods, c.quake) for c in candidates
+    }
+    taken = [candidate for candidate in candidates if methods[candidate]]
+    sample = taken[:: len(taken) // _MOST_PLANNED + 1]
+    offers = stations.list_channels(pull, keep=False).channels if taken else []
+    sensors, n_channels, n_bytes, lines = set[plan.Sensor](), 0, 0.0, []
+    for candidate in sample:
+        time, quake = candidate.origin_time, candidate.quake
+        held = held_around(pull, time.timestamp())
+        first = [own[0] for own in plan.sensors_by_station(offers, pull.settings.bands, time, held)]
+        lacking = plan.lacking(methods[candidate], quake, time, first, held)
+        stretches = [stretch for own in lacking.values() for stretch in own]
+        own_bytes = sum(stretch.rough_bytes for stretch in stretches)
+        sensors |= lacking.keys()
+        n_channels, n_bytes = n_channels + len(stretches), n_bytes + own_bytes
+        magnitude = "" if quake.magnitude is None else f" M {quake.magnitude:.1f}"
+        lines.append(
+            f"  {time:%Y-%m-%d %H:%M}{magnitude}: {count(len(stretches), 'channel')}, "
+            f"about {size(own_bytes)}"
+        )
+    scale = len(taken) / max(len(sample), 1)
+    yield (
+        f"Records: {count(len(taken), 'event')}, {count(round(n_channels * scale), 'channel')}, "
+        f"about {size(n_bytes * scale)}" + (", judged from a sample." if scale > 1 else ".")
+    )
+    yield from lines if len(taken) <= _MOST_LISTED else ()
+    n_due = len({query.url for query in stations.due_responses(pull, sensors).values()})
+    yield f"Responses: {count(n_due, 'sensor')}, about {size(n_due * _RESPONSE_BYTES)}."
+    stale = set(find_stale(pull.database, job, wanted.selection))
+    n_solved = len(stale) + sum(candidate.event_id not in stale for candidate in taken)
+    yield f"To solve: up to {count(n_solved, 'event')}, with {', '.join(job.asked())}."

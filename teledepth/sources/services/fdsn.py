@@ -1,0 +1,131 @@
+"""Queries to FDSN station and dataselect services.
+
+A reply is named after its provider, so that a waveform is nearest to its own provider's response,
+and a response after its sensor, so that a later one revises it.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from functools import partial
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from teledepth.sources.records import Contents
+from teledepth.sources.services.exchange import (
+    BrokenReply,
+    Outcome,
+    Query,
+    Reply,
+    read_as,
+    read_lines,
+)
+from teledepth.sources.services.transport import Transport
+
+_MOST_LINES = 90
+_MOST_BYTES = 20_000_000
+_BYTES_A_SAMPLE = 1.5  # Steim-compressed ground noise and earthquakes
+_SHORTEST_S = 60
+_RESTRICTED: dict[int, Outcome] = {401: "restricted", 403: "restricted"}
+
+
+class Stretch(NamedTuple):
+    """A channel between two times, in whole seconds since 1970."""
+
+    seed_id: str
+    start_s: int
+    end_s: int
+    sample_rate_hz: float
+
+    @property
+    def rough_bytes(self) -> float:
+        return 512 + (self.end_s - self.start_s) * self.sample_rate_hz * _BYTES_A_SAMPLE
+
+
+def channels_query(provider_url: str, network: str, bands: Sequence[str]) -> Query:
+    """Every epoch of a network's open channels, without responses."""
+    url = _station_url(
+        provider_url,
+        network=network,
+        channel=",".join(f"{band}?" for band in bands),
+        level="channel",
+        format="text",
+        includerestricted="false",
+    )
+    read = partial(read_lines, ("FDSN station text",), url)
+    return Query("station", url, f"channels of {network}", read)
+
+
+def responses_query(provider_url: str, sensor: str) -> Query:
+    """Every epoch of the channels of NET.STA.LOC.XX, with responses."""
+    network, station, location, band = sensor.split(".")
+    url = _station_url(
+        provider_url,
+        network=network,
+        station=station,
+        location=location or "--",
+        channel=f"{band}?",
+        level="response",
+    )
+    read = partial(read_as, ("StationXML",), url)
+    return Query("station", url, f"responses of {sensor}", read, meanings=_RESTRICTED)
+
+
+def batches(stretches: Sequence[Stretch]) -> Iterator[list[Stretch]]:
+    """Groups of a size that one request should carry."""
+    batch: list[Stretch] = []
+    for stretch in stretches:
+        n_bytes = sum(one.rough_bytes for one in (*batch, stretch))
+        if batch and (len(batch) == _MOST_LINES or n_bytes > _MOST_BYTES):
+            yield batch
+            batch = []
+        batch.append(stretch)
+    if batch:
+        yield batch
+
+
+def waveforms(
+    transport: Transport, provider_url: str, stretches: Sequence[Stretch], subject: str
+) -> list[tuple[Sequence[Stretch], Reply]]:
+    """Ask for these, in halves for as long as the service finds the request too large."""
+    url = f"{provider_url}/fdsnws/dataselect/1/query"
+    body = "".join(map(_line, stretches))
+    query = Query("dataselect", url, subject, partial(_read_miniseed, url), body, _RESTRICTED)
+    reply = transport.ask(query)
+    halves = _halves(stretches) if reply.outcome == "too_large" else []
+    if reply.outcome == "too_large" and not halves:
+        reply.outcome = "failed"
+    answers = [(stretches, reply)]
+    for half in halves:
+        answers += waveforms(transport, provider_url, half, subject)
+        if (last := answers[-1][1]).outcome == "failed":  # splitting on would only add requests
+            return [*answers, (stretches, Reply(query, reason=last.reason))]
+    return answers
+
+
+def _halves(stretches: Sequence[Stretch]) -> list[Sequence[Stretch]]:
+    if len(stretches) > 1:
+        return [stretches[: len(stretches) // 2], stretches[len(stretches) // 2 :]]
+    (only,) = stretches
+    if only.end_s - only.start_s < 2 * _SHORTEST_S:
+        return []
+    middle_s = (only.start_s + only.end_s) // 2
+    return [[only._replace(end_s=middle_s)], [only._replace(start_s=middle_s)]]
+
+
+def _line(stretch: Stretch) -> str:
+    codes = [code or "--" for code in stretch.seed_id.split(".")]
+    times = (datetime.fromtimestamp(time_s, UTC) for time_s in (stretch.start_s, stretch.end_s))
+    return " ".join([*codes, *(f"{time:%Y-%m-%dT%H:%M:%S}" for time in times)]) + "\n"
+
+
+def _read_miniseed(name: str, data: bytes) -> list[Contents]:
+    found = read_as(("miniSEED",), name, data) if data else []
+    for contents in found:
+        for _, reason in contents.rejected:
+            if "cut off" in reason:
+                raise BrokenReply(reason)
+    return found
+
+
+def _station_url(provider_url: str, **terms: str) -> str:
+    return f"{provider_url}/fdsnws/station/1/query?{urlencode(terms, safe=',')}"

@@ -1,0 +1,146 @@
+"""The `[services]` table of the settings file."""
+
+import re
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field, field_validator
+
+from teledepth.settings import Section
+
+
+def _address(written: str) -> str:
+    parts = urlsplit(written.strip())
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        raise ValueError("must be an address that begins with http:// or https://")
+    if parts.username:
+        raise ValueError("must hold no user or password, since addresses are stored")
+    return written.strip().rstrip("/")
+
+
+def _address_or_nothing(written: str) -> str:
+    return written and _address(written)
+
+
+def _code(written: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]{1,8}", written.strip()):
+        raise ValueError("must be one code of letters and digits, such as IU or LH")
+    return written.strip().upper()
+
+
+Address = Annotated[str, AfterValidator(_address)]
+OptionalAddress = Annotated[str, AfterValidator(_address_or_nothing)]
+Codes = Annotated[tuple[Annotated[str, AfterValidator(_code)], ...], Field(min_length=1)]
+
+
+class Provider(Section):
+    """A data centre with FDSN station and dataselect services."""
+
+    url: Address = Field(description="Its address, without /fdsnws.")
+    networks: Codes = Field(description="The networks to take from it.")
+    connections: int = Field(3, ge=1, le=10, description="Connections to it at once.")
+
+    @field_validator("url")
+    @classmethod
+    def _root(cls, url: str) -> str:
+        return url.partition("/fdsnws")[0]
+
+
+_GLOBAL_NETWORKS = (
+    # The GSN, and the digital networks that came before it.
+    Provider(
+        url="https://service.earthscope.org",
+        networks=("IU", "II", "IC", "CU", "GT", "CD", "SR", "AS", "DW"),
+    ),
+    Provider(url="https://ws.ipgp.fr", networks=("G",)),
+    Provider(url="https://geofon.gfz.de", networks=("GE",)),
+)
+
+
+class ServiceSettings(Section):
+    """Where data come from, and how they are asked for."""
+
+    comcat_url: OptionalAddress = Field(
+        "https://earthquake.usgs.gov/fdsnws/event/1",
+        description="ComCat's event service. An empty address, here and below, turns a source off.",
+    )
+    gcmt_url: OptionalAddress = Field(
+        "https://www.ldeo.columbia.edu/~gcmt/projects/CMT/catalog",
+        description="The folder of Global CMT's files.",
+    )
+    gcmt_full_year: int = Field(
+        2025,
+        ge=2004,
+        le=2075,
+        description="Last year of Global CMT's full file (jan76_decYY.ndk); monthly files follow.",
+    )
+    isc_ehb_url: OptionalAddress = Field(
+        "https://download.isc.ac.uk/isc-ehb", description="The folder of ISC-EHB's yearly files."
+    )
+    crust_url: OptionalAddress = Field(
+        "https://igppweb.ucsd.edu/~gabi/crust1/crust1.0.tar.gz", description="CRUST1.0's archive."
+    )
+    mantle_url: OptionalAddress = Field(
+        "https://ds.iris.edu/files/products/emc/emc-files/S362ANI_kmps.nc",
+        description="A global shear-velocity model in km/s, as netCDF-3.",
+    )
+    providers: tuple[Provider, ...] = Field(
+        _GLOBAL_NETWORKS,
+        description="FDSN data centres: each one's `url`, the `networks` to take from it, and the "
+        "most `connections` to it at once. Of two with the same sensor, the first is tried first.",
+    )
+    bands: Codes = Field(
+        ("LH", "BH", "HH"),
+        description="Channel codes without their last letter, in the order in which to try them.",
+    )
+    min_magnitude: float = Field(
+        5.5, description="Records are fetched if the event's magnitude or its CMT's reaches this."
+    )
+    catalog_min_magnitude: float = Field(
+        5.0, description="The smallest events to take from ComCat."
+    )
+    catalog_start_year: int = Field(
+        1976, ge=1900, le=2200, description="The first year of the catalogs that are followed."
+    )
+    first_days: float = Field(
+        30, ge=0, le=1e5, description="How far back the first nightly run fetches records."
+    )
+    no_data_nights: int = Field(
+        4, ge=1, description="On how many nights missing records are asked for, in all."
+    )
+    night_hours: float = Field(
+        12, ge=0, le=1e4, description="Runs closer together than this count as one night."
+    )
+    refresh_days: float = Field(
+        30, ge=0, le=1e5, description="How often responses and old catalog files are checked again."
+    )
+    timeout_s: float = Field(
+        300,
+        gt=0,
+        le=86400,
+        description="The longest silence from a server. A whole reply may take six times as long.",
+    )
+    tries: int = Field(4, ge=1, le=20, description="Tries of one request within a run.")
+    backoff_s: float = Field(
+        2, ge=0, description="The wait before the second try. It doubles with each further one."
+    )
+    longest_wait_s: float = Field(
+        300,
+        ge=0,
+        description="A server whose Retry-After is longer than this is left to a later run.",
+    )
+    requests_per_s: float = Field(8, gt=0, description="The most requests to one server.")
+
+    @field_validator("providers")
+    @classmethod
+    def _once_each(cls, providers: tuple[Provider, ...]) -> tuple[Provider, ...]:
+        if len({provider.url for provider in providers}) < len(providers):
+            raise ValueError("list each provider once, with all its networks")
+        return providers
+
+    @field_validator("bands")
+    @classmethod
+    def _two_letters(cls, bands: tuple[str, ...]) -> tuple[str, ...]:
+        if any(len(band) != 2 for band in bands):
+            raise ValueError("each must have two letters, such as LH")
+        return bands
