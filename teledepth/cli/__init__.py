@@ -3,6 +3,7 @@
 A command imports what it needs when it runs, so that `--help` and `sql` start quickly.
 """
 
+import gc
 import logging
 import os
 import signal
@@ -15,6 +16,8 @@ def main() -> None:
     """Exit status: 0 when the work is done, 1 when it could not be, and 2 for a wrong call."""
     # Set before NumPy loads. The work is spread by event, and threads would only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and catalogs make millions of objects that stay, and looking them over is wasted time.
+    gc.set_threshold(100_000)
     log = logging.getLogger("teledepth")
     log.addHandler(logging.StreamHandler())
     log.propagate = False

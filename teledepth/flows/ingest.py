@@ -118,6 +118,7 @@ def store(connection: Connection, batch: Sequence[tuple[Contents, str]], run_id:
         new_reports=stored.new, revised_reports=stored.revised, new_waveforms=n_waveforms
     )
     if stored.new > _ANALYZE_ROWS:  # the embedded server is seldom up long enough to do it itself
+        connection.execute(text("set local default_statistics_target = 10"))
         connection.execute(text("analyze event, catalog_entry, catalog_report"))
     return intake
 

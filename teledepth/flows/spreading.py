@@ -12,7 +12,6 @@ from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
-from prefect.utilities.annotations import quote
 
 from teledepth.errors import TeledepthError
 from teledepth.flows.job import Job
@@ -58,10 +57,10 @@ class Spreader:
             if runner is None:
                 results = []
                 for batch in batches:
-                    results.append(task(quote(job), batch))
+                    results.append(task(job, batch))
                     advance(len(batch))
                 return results
-            futures = [runner.submit(task, {"job": quote(job), "event_ids": b}) for b in batches]
+            futures = [runner.submit(task, {"job": job, "event_ids": b}) for b in batches]
             sizes = {future: len(batch) for future, batch in zip(futures, batches, strict=True)}
             try:
                 for future in as_completed(futures):

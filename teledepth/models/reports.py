@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from teledepth.models.database import copy_rows, next_keys
 from teledepth.sources.records import CatalogReport
 
 _LONG_AGO = datetime.min.replace(tzinfo=UTC)
+_ROUNDING = timedelta(seconds=1)
 _LISTS = [CatalogReport._fields.index(name) for name in ("aliases", "tensor_nm")]
 
 
@@ -23,12 +24,14 @@ class Stored(NamedTuple):
     revised: int
 
 
-def store(connection: Connection, by_file: Mapping[int, Sequence[CatalogReport]]) -> Stored:
-    """Store the revisions that are new, and match again the events that they touch.
+class _Revision(NamedTuple):
+    report: CatalogReport
+    digest: str
+    report_id: int
 
-    The revision that its catalog made last is current. Of two with the same date, as when a file
-    was edited by hand, it is the one given last.
-    """
+
+def store(connection: Connection, by_file: Mapping[int, Sequence[CatalogReport]]) -> Stored:
+    """Store the revisions that are new, and match again the events that they touch."""
     given: dict[str, tuple[CatalogReport, int]] = {}
     for file_id, reports in by_file.items():
         for report in reports:
@@ -39,17 +42,22 @@ def store(connection: Connection, by_file: Mapping[int, Sequence[CatalogReport]]
 
     known = connection.execute(
         text(
-            "select r.digest, r.report_id, r.catalog, r.catalog_id, r.revised_at, r.origin_time,"
-            " e.report_id = r.report_id as is_current"
+            "select r.digest, r.report_id, e.report_id = r.report_id as is_current"
             " from catalog_report r join catalog_entry e using (catalog_id, catalog)"
             " where r.catalog_id in (select unnest(cast(:ids as text[])))"
         ),
         {"ids": [report.catalog_id for report, _ in given.values()]},
     ).all()
-    report_ids = {row.digest: row.report_id for row in known}
-    current = {(row.catalog, row.catalog_id): row for row in known if row.is_current}
+    report_ids = {digest: report_id for digest, report_id, _ in known}
+    current = [(digest, report_id) for digest, report_id, is_current in known if is_current]
+    before = _load(connection, [report_id for digest, report_id in current if digest not in given])
+    before += [
+        _Revision(given[digest][0], digest, key) for digest, key in current if digest in given
+    ]
+    heads = {revision.report[:2]: revision for revision in before}
 
     new = sorted(given.keys() - report_ids.keys(), key=lambda d: (given[d][0].origin_time, d))
+    n_revised = sum(given[digest][0][:2] in heads for digest in new)
     keys = next_keys(connection, "catalog_report", "report_id", len(new))
     report_ids.update(zip(new, keys, strict=True))
     copy_rows(
@@ -59,20 +67,53 @@ def store(connection: Connection, by_file: Mapping[int, Sequence[CatalogReport]]
         (_row(*given[digest], digest, report_ids[digest]) for digest in new),
     )
 
-    heads: dict[tuple[str, str], tuple[int, CatalogReport]] = {}
-    for digest in sorted(given, key=lambda d: (given[d][0].revised_at or _LONG_AGO, report_ids[d])):
-        report = given[digest][0]
-        heads[report.catalog, report.catalog_id] = report_ids[digest], report
-    times = _note_distinct_pairs(connection, by_file)
-    for key in heads.keys() & current.keys():
-        (report_id, report), before = heads[key], current[key]
-        older = (report.revised_at or _LONG_AGO) < (before.revised_at or _LONG_AGO)
-        if older or report_id == before.report_id:
-            del heads[key]
-        else:
-            times.append(before.origin_time)
-    events.regroup(connection, list(heads.values()), times)
-    return Stored(len(new), sum(given[digest][0][:2] in current for digest in new))
+    for digest in sorted(given, key=report_ids.__getitem__):
+        revision = _Revision(given[digest][0], digest, report_ids[digest])
+        head = heads.get(revision.report[:2])
+        if head is None or (head.digest != digest and _replaces(revision, head)):
+            heads[revision.report[:2]] = revision
+    unchanged = {old.report_id for old in before if heads[old.report[:2]].digest == old.digest}
+    events.regroup(
+        connection,
+        [
+            (head.report_id, head.report)
+            for head in heads.values()
+            if head.report_id not in unchanged
+        ],
+        _note_distinct_pairs(connection, by_file)
+        + [old.report.origin_time for old in before if old.report_id not in unchanged],
+    )
+    return Stored(len(new), n_revised)
+
+
+def _replaces(given: _Revision, current: _Revision) -> bool:
+    """The revision that its catalog dated last is current; of two with one date, the later given.
+
+    But ComCat rewords places and rounds times anew without changing the date. The digest settles
+    that, so that the order of loading does not.
+    """
+    new, old = given.report, current.report
+    if new.revised_at != old.revised_at:
+        return (new.revised_at or _LONG_AGO) > (old.revised_at or _LONG_AGO)
+    reworded = new._replace(region=old.region, origin_time=old.origin_time) == old
+    if reworded and abs(new.origin_time - old.origin_time) <= _ROUNDING:
+        return given.digest > current.digest
+    return True
+
+
+def _load(connection: Connection, report_ids: Sequence[int]) -> list[_Revision]:
+    rows = connection.execute(
+        text(
+            f"select digest, report_id, {', '.join(CatalogReport._fields)} from catalog_report"
+            " where report_id in (select unnest(cast(:ids as bigint[])))"
+        ),
+        {"ids": report_ids},
+    )
+    revisions = []
+    for digest, report_id, *values in rows:
+        report = CatalogReport._make(tuple(v) if isinstance(v, list) else v for v in values)
+        revisions.append(_Revision(report, digest, report_id))
+    return revisions
 
 
 def _row(report: CatalogReport, *more: object) -> list[object]:
