@@ -13,7 +13,7 @@ from teledepth.models.database import copy_rows, next_keys
 from teledepth.sources.records import CatalogReport
 
 _LONG_AGO = datetime.min.replace(tzinfo=UTC)
-_ROUNDING = timedelta(seconds=1)
+_UNDATED_SHIFT = timedelta(seconds=5)
 _LISTS = [CatalogReport._fields.index(name) for name in ("aliases", "tensor_nm")]
 
 
@@ -89,14 +89,15 @@ def store(connection: Connection, by_file: Mapping[int, Sequence[CatalogReport]]
 def _replaces(given: _Revision, current: _Revision) -> bool:
     """The revision that its catalog dated last is current; of two with one date, the later given.
 
-    But ComCat rewords places and rounds times anew without changing the date. The digest settles
+    But ComCat rewords places and nudges times without changing the date. The digest settles
     that, so that the order of loading does not.
     """
     new, old = given.report, current.report
     if new.revised_at != old.revised_at:
         return (new.revised_at or _LONG_AGO) > (old.revised_at or _LONG_AGO)
     reworded = new._replace(region=old.region, origin_time=old.origin_time) == old
-    if reworded and abs(new.origin_time - old.origin_time) <= _ROUNDING:
+    nudged = abs(new.origin_time - old.origin_time) <= _UNDATED_SHIFT
+    if new.catalog == "comcat" and reworded and nudged:
         return given.digest > current.digest
     return True
 
