@@ -8,7 +8,16 @@ from teledepth.earth.arrays import FloatArray, IntArray
 from teledepth.earth.crust import CrustGrid, Layer, Layers
 from teledepth.earth.mantle_waves import Wave
 from teledepth.earth.mantle_waves.modes import Modes, fundamental_modes
-from teledepth.earth.mantle_waves.radial import ETA, VPH, VPV, VSH, VSV, RadialModel, moduli
+from teledepth.earth.mantle_waves.radial import (
+    VPH,
+    VPV,
+    VSH,
+    VSV,
+    Moduli,
+    RadialModel,
+    dispersions,
+    moduli,
+)
 
 VP_PER_VS = 0.55
 """dln vp over dln vs, as S362ANI assumes (Kustowski et al. 2008). Density does not vary."""
@@ -21,7 +30,9 @@ def shear_kernels(modes: Modes, radius_m: FloatArray) -> tuple[FloatArray, Float
     By Rayleigh's principle (Dahlen & Tromp 1998, section 9.3). P speeds follow the mean of both.
     """
     values = modes.mesh.model.at(radius_m)
-    m, eta, k = moduli(values), values[:, ETA], modes.k[:, None]
+    growth = modes.mesh.model.growth(modes.omega_rad_s)[:, None]
+    m = Moduli(*(a + growth * b for a, b in zip(moduli(values), dispersions(values), strict=True)))
+    eta, k = m.f / (m.a - 2 * m.l), modes.k[:, None]
     fields, slopes = modes.eigenfunctions(radius_m)
     if modes.mesh.wave == "rayleigh":
         u, v, du = fields[0] / radius_m, fields[1] / radius_m, slopes[0]

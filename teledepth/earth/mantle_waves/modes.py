@@ -94,7 +94,7 @@ def _mode(
         return np.asarray(dsbmv(band, 1.0, matrix[: band + 1], vector))
 
     for iteration in range(_MOST_ITERATIONS):
-        growth = 2 / np.pi * np.log(omega * period_s / (2 * np.pi)) if period_s > 0 else 0.0
+        growth = float(mesh.model.growth(omega))
         stiffness = elastic + growth * dispersion
         shifted = stiffness - omega**2 * (1 - 1e-7) * energies.mass
         # The first guess may be rough: stay with it until the nearest mode dominates.

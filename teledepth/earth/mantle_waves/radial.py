@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from teledepth.earth.arrays import BoolArray, FloatArray
 from teledepth.earth.crust import Layers
@@ -77,6 +78,14 @@ class RadialModel:
     def depth_km(self, radius_m: float) -> float:
         """Below sea level."""
         return (self.sea_level_m - radius_m) / 1e3
+
+    def growth(self, omega_rad_s: ArrayLike) -> FloatArray:
+        """What the moduli gain at a frequency, as a multiple of `dispersions`."""
+        if self.reference_period_s <= 0:
+            return np.zeros(np.shape(omega_rad_s))
+        return np.asarray(
+            2 / np.pi * np.log(np.multiply(omega_rad_s, self.reference_period_s / (2 * np.pi)))
+        )
 
     def at(self, radius_m: FloatArray) -> FloatArray:
         """The (point, column) values at some radii; on a discontinuity, those below it."""

@@ -112,7 +112,10 @@ class Scatter:
             inverse = np.linalg.inv(np.einsum("nq,nqij->nij", variances, kinds))
             residual = real(self.linearised(observed, predicted) - predicted)
             pull = np.einsum("nij,nj->ni", inverse, residual)
-            self.delay_s = variances[:, _DELAY] * np.sum(lagging * pull, axis=1)
+            # Unbounded, a delay of half a cycle would pass a reversed sensor as sound.
+            longest_s = _WILD * np.sqrt(variances[:, _DELAY]) * self._growth()[0][:, 0]
+            delay_s = variances[:, _DELAY] * np.sum(lagging * pull, axis=1)
+            self.delay_s = np.clip(delay_s, -longest_s, longest_s)
             flat = kinds.reshape(*kinds.shape[:2], -1)
             found, expected = (
                 variances * (flat @ x.reshape(len(x), -1, 1))[..., 0]

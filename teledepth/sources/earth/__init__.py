@@ -5,10 +5,11 @@ from pathlib import Path
 
 from teledepth.earth.imported import EarthPart
 from teledepth.sources.earth import grids, netcdf, radial
-from teledepth.sources.earth.text import NotAModel, Text
+from teledepth.sources.earth.text import Text
 from teledepth.sources.records import Contents
+from teledepth.sources.refusal import Refusal
 
-__all__ = ["read_earth"]
+__all__ = ["read_earth", "read_model"]
 
 _LARGEST_BYTES = 512 * 2**20
 _UNKNOWN = (
@@ -31,18 +32,26 @@ def read_earth(path: Path) -> Iterator[Contents]:
 def _read_file(path: Path) -> Contents:
     try:
         if path.stat().st_size > _LARGEST_BYTES:
-            raise NotAModel(f"larger than {_LARGEST_BYTES >> 20} MB: too large for an Earth model")
-        form, parts = _parse(path, path.read_bytes())
+            raise Refusal(f"larger than {_LARGEST_BYTES >> 20} MB: too large for an Earth model")
+        return read_model(str(path), path.read_bytes())
     except OSError as error:
         return Contents(str(path), refusal=f"cannot be read: {error.strerror or error}")
-    except NotAModel as error:
+    except Refusal as error:
         return Contents(str(path), refusal=str(error))
-    return Contents(str(path), format=form, earth_parts=parts)
+
+
+def read_model(name: str, content: bytes) -> Contents:
+    """What one file, archive member or reply holds."""
+    try:
+        form, parts = _parse(Path(name), content)
+    except Refusal as error:
+        return Contents(name, refusal=str(error))
+    return Contents(name, format=form, earth_parts=parts)
 
 
 def _parse(path: Path, content: bytes) -> tuple[str, list[EarthPart]]:
     if content.startswith(b"\x89HDF"):
-        raise NotAModel("netCDF-4 is not read: convert it with `nccopy -k classic`")
+        raise Refusal("netCDF-4 is not read: convert it with `nccopy -k classic`")
     if content.startswith((b"CDF\x01", b"CDF\x02")):
         return "netCDF mantle model", netcdf.mantle(path.name, content)
     text = Text.of(path.name, content)
@@ -55,4 +64,4 @@ def _parse(path: Path, content: bytes) -> tuple[str, list[EarthPart]]:
     ):
         if part := reader(text):
             return form, [part]
-    raise NotAModel(_UNKNOWN)
+    raise Refusal(_UNKNOWN)

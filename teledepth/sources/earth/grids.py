@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from teledepth.earth.imported import EarthPart
-from teledepth.sources.earth.text import NotAModel, Text
+from teledepth.sources.earth.text import Text
+from teledepth.sources.refusal import Refusal
 
 _CRUST_SHAPE = (180, 360, 9)
 # What each file says of sea water, its first column.
@@ -19,14 +20,14 @@ def crust(text: Text) -> EarthPart | None:
         return None
     values = text.table(9)
     if values.size != np.prod(_CRUST_SHAPE):
-        raise NotAModel(f"nine columns like CRUST1.0, but {len(values)} rows and not 64800")
+        raise Refusal(f"nine columns like CRUST1.0, but {len(values)} rows and not 64800")
     if values[:, -1].max() < 0:
         name = "bnds"
     else:
         water = np.median(values[:, 0])
         name = min(_WATER, key=lambda key: abs(_WATER[key] - water))
         if abs(_WATER[name] - water) > 0.1 or values.min() < 0:
-            raise NotAModel("shaped like CRUST1.0, but none of its bnds, vp, vs and rho files")
+            raise Refusal("shaped like CRUST1.0, but none of its bnds, vp, vs and rho files")
     return EarthPart("crust", name, {"values": values.reshape(_CRUST_SHAPE)})
 
 
@@ -36,11 +37,11 @@ def harmonic_map(text: Text) -> EarthPart | None:
         return None
     degree, values = int(text.rows[0][1][0]), text.numbers(skip=1)
     if len(values) != (degree + 1) ** 2:
-        raise NotAModel(
+        raise Refusal(
             f"a map of degree {degree} has {(degree + 1) ** 2} coefficients, not {len(values)}"
         )
     if np.sqrt(np.sum(values**2) / (4 * np.pi)) > 0.1:
-        raise NotAModel("the map's coefficients must be dc/c as a fraction, not in per cent")
+        raise Refusal("the map's coefficients must be dc/c as a fraction, not in per cent")
     name, period_s = _identify(text)
     return EarthPart("phase_map", name, {"period_s": np.array([period_s]), "harmonics": values})
 
@@ -51,7 +52,7 @@ def gridded_map(text: Text) -> EarthPart | None:
         return None
     longitude, latitude, km_s = text.table(text.widths[0])[:, :3].T
     if np.abs(latitude).max() > 90 or km_s.min() < 2 or km_s.max() > 8:
-        raise NotAModel("a phase-velocity grid has columns longitude, latitude and km/s (2 to 8)")
+        raise Refusal("a phase-velocity grid has columns longitude, latitude and km/s (2 to 8)")
     latitudes, row = np.unique(latitude, return_inverse=True)
     longitudes, column = np.unique(np.round(longitude % 360, 6), return_inverse=True)
     covers = len(latitudes) * len(longitudes) <= len(km_s) and np.ptp(latitudes) >= 160
@@ -61,7 +62,7 @@ def gridded_map(text: Text) -> EarthPart | None:
         widest_deg = np.diff(longitudes, append=longitudes[0] + 360).max()
         covers = widest_deg <= 20 and not np.isnan(grid).any()
     if not covers:
-        raise NotAModel("the phase-velocity grid does not cover the globe in full rows and columns")
+        raise Refusal("the phase-velocity grid does not cover the globe in full rows and columns")
     name, period_s = _identify(text)
     arrays = {"latitude": latitudes, "longitude": longitudes, "km_s": grid}
     return EarthPart("phase_map", name, {"period_s": np.array([period_s]), **arrays})
@@ -73,9 +74,9 @@ def _identify(text: Text) -> tuple[str, float]:
         if found := _wave_and_period(label):
             wave, period_s = found
             if not 20 <= period_s <= 1000:
-                raise NotAModel(f"a map at {period_s:g} s: its period must be 20 to 1000 s")
+                raise Refusal(f"a map at {period_s:g} s: its period must be 20 to 1000 s")
             return f"{wave}_{period_s:.4g}s", period_s
-    raise NotAModel(
+    raise Refusal(
         "a phase-velocity map of unknown wave or period: start it with a line such as"
         " '# Rayleigh 200 s', or name it like love_150s.txt"
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from teledepth.earth.arrays import FloatArray
 from teledepth.earth.imported import EarthPart
-from teledepth.sources.earth.text import NotAModel
+from teledepth.sources.refusal import Refusal
 
 _AXES = ("depth", "latitude", "longitude")
 
@@ -20,14 +20,14 @@ def mantle(file_name: str, content: bytes) -> list[EarthPart]:
         with netcdf_file(io.BytesIO(content), mmap=False) as file:
             variables: dict[str, Any] = dict(file.variables)
     except (ValueError, TypeError, IndexError, KeyError, OverflowError, MemoryError) as error:
-        raise NotAModel("a damaged or truncated netCDF file") from error
+        raise Refusal("a damaged or truncated netCDF file") from error
     if not all(axis in variables for axis in _AXES):
-        raise NotAModel("a netCDF file without the variables depth, latitude and longitude")
+        raise Refusal("a netCDF file without the variables depth, latitude and longitude")
     depth_km, latitude, longitude = (np.array(variables[axis].data, float) for axis in _AXES)
     if np.ptp(latitude) < 160 or np.ptp(longitude) < 340:
-        raise NotAModel("a regional model: path corrections need one of the whole globe")
+        raise Refusal("a regional model: path corrections need one of the whole globe")
     if not (depth_km.min() <= 100 and 400 <= depth_km.max() <= 6371):
-        raise NotAModel("the mantle model's depths must be in km, and span at least 100-400 km")
+        raise Refusal("the mantle model's depths must be in km, and span at least 100-400 km")
     orders = [np.unique(axis, return_index=True) for axis in (depth_km, latitude, longitude % 360)]
     axes = dict(zip(("depth_km", *_AXES[1:]), (values for values, _ in orders), strict=True))
     parts = []
@@ -38,7 +38,7 @@ def mantle(file_name: str, content: bytes) -> list[EarthPart]:
             km_s = _speeds(key, variable)[np.ix_(*(index for _, index in orders))]
             parts.append(EarthPart("mantle", name, {**axes, "km_s": km_s}))
     if not parts:
-        raise NotAModel("a netCDF file without a shear velocity (vsv, vsh or vs) in km/s")
+        raise Refusal("a netCDF file without a shear velocity (vsv, vsh or vs) in km/s")
     return parts
 
 
@@ -60,5 +60,5 @@ def _speeds(key: str, variable: Any) -> FloatArray:
     order = [variable.dimensions.index(axis) for axis in _AXES]
     km_s = np.array(variable.data, dtype=float).transpose(order)
     if not ((km_s > 1) & (km_s < 9)).all():
-        raise NotAModel(f"{key} must be a shear velocity in km/s, without missing values")
+        raise Refusal(f"{key} must be a shear velocity in km/s, without missing values")
     return km_s

@@ -1,6 +1,5 @@
 """A text file as header lines and rows of numbers."""
 
-import codecs
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,13 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from teledepth.earth.arrays import FloatArray
+from teledepth.sources.refusal import Refusal
+from teledepth.sources.text import decode_text
 
 _SEPARATORS = str.maketrans({",": " ", ";": " ", '"': " ", "\N{MINUS SIGN}": "-"})
 _COMMENT = ("#", "%", "!")
-
-
-class NotAModel(Exception):
-    """The file cannot be used. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Text:
     def of(cls, file_name: str, content: bytes) -> "Text":
         header: list[str] = []
         rows: list[tuple[int, list[str]]] = []
-        for number, line in enumerate(_decode(content).splitlines(), start=1):
+        for number, line in enumerate(decode_text(content).split("\n"), start=1):
             if ";" in line or "\t" in line:  # there a comma is a decimal mark
                 line = re.sub(r"(?<=\d),(?=\d)", ".", line)
             fields = line.translate(_SEPARATORS).split()
@@ -60,22 +57,14 @@ class Text:
         except ValueError:
             pass
         number, field = next((n, f) for n, fields in rows for f in fields if not _is_number(f))
-        raise NotAModel(f"line {number}: {field!r} is not a number")
+        raise Refusal(f"line {number}: {field!r} is not a number")
 
     def table(self, width: int, skip: int = 0) -> FloatArray:
         """The (row, width) numbers after the first `skip` rows."""
         for number, fields in self.rows[skip:]:
             if len(fields) != width:
-                raise NotAModel(f"line {number} has {len(fields)} values, and should have {width}")
+                raise Refusal(f"line {number} has {len(fields)} values, and should have {width}")
         return self.numbers(skip).reshape(-1, width)
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    if b"\0" in content[:4096]:
-        raise NotAModel("not an Earth model: a binary file, and not netCDF-3")
-    return content.decode("utf-8-sig", errors="replace").rstrip("\x1a")
 
 
 def _is_number(field: str) -> bool:

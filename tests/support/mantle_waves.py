@@ -1,0 +1,60 @@
+"""Records made by the surface-wave method's own forward model, and ways to spoil any records."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from teledepth.earth.mechanism import as_tensor, double_couple, moment_of_magnitude_nm
+from teledepth.methods.inputs import Centroid, Channel, Inputs, Quake, Record, Response, Segment
+from teledepth.methods.surface_wave import SurfaceWave, SurfaceWaveSettings
+from teledepth.methods.surface_wave.simulate import mantle_wave_displacement_m
+
+TIME_S = np.arange(-600.0, 16000, 10)
+# Azimuth and dip: horizontals that point neither north nor east.
+COMPONENTS = {"1": (25.0, 0.0), "2": (115.0, 0.0), "Z": (0.0, -90.0)}
+
+
+def solve(inputs, **settings):
+    return SurfaceWave(SurfaceWaveSettings(**settings)).solve(inputs)
+
+
+@cache
+def made_up(depth_km=30.0, angles=(20, 30, 80), rupture=None, n_stations=16):
+    """An Mw 7.5 on the equator, with stations spiralling round it and a little noise."""
+    tensor = as_tensor(moment_of_magnitude_nm(7.5) * double_couple(*angles))
+    quake = Quake(0.0, 0.0, 33.0, 7.5, Centroid(14.0, 0.0, 0.0, 33.0, 14.0, tensor))
+    noise, records = np.random.default_rng(0), []
+    for i, distance in enumerate(np.radians(np.linspace(40, 130, n_stations))):
+        azimuth = np.radians(137.5 * i)
+        latitude = np.degrees(np.arcsin(np.sin(distance) * np.cos(azimuth)))
+        longitude = np.degrees(np.arctan2(np.sin(distance) * np.sin(azimuth), np.cos(distance)))
+        for code, pointing in COMPONENTS.items():
+            channel = Channel(f"XX.S{i:02}..VH{code}", latitude, longitude, *pointing, 0.1)
+            metres = mantle_wave_displacement_m(quake, depth_km, channel, TIME_S, rupture)
+            counts = 1e9 * (metres + noise.normal(0, 2e-6, len(TIME_S)))
+            records.append(Record(channel, Response.flat(1e9), (Segment(TIME_S[0], counts),)))
+    return Inputs(quake, tuple(records))
+
+
+def with_counts(inputs, changes):
+    """`changes` maps the end of a SEED id to a function of the counts."""
+
+    def changed(record):
+        for ending, change in changes.items():
+            if record.channel.seed_id.endswith(ending):
+                segments = tuple(
+                    Segment(s.start_s, change(s.counts.astype(float))) for s in record.segments
+                )
+                return replace(record, segments=segments)
+        return record
+
+    return replace(inputs, records=tuple(map(changed, inputs.records)))
+
+
+def without_cmt(inputs):
+    return replace(inputs, quake=replace(inputs.quake, centroid=None))
+
+
+def reasons(solution):
+    return {use.seed_id: use.reason for use in solution.records if not use.used}
