@@ -21,6 +21,8 @@ from teledepth.methods.spectral_slope.slopes import GUARD_HZ
 
 _SLACK_S = 10.0  # for a P that comes before or after its predicted time
 _POOR_MISFIT = 2.5
+# With one number a station, so few can suit a wrong depth by chance. An array counts as one.
+_FEW_STATIONS = 12.0
 # Slopes cannot tell that a window holds no earthquake, or another one. The first fit can.
 _POOR_CORRELATION, _CONTRADICTED = 0.5, 1.3
 # A source below the scan must either not resemble the records, or fit clearly worse.
@@ -59,12 +61,14 @@ class SpectralSlope(PMethod[SpectralSlopeSettings]):
             flags.add("poor_fit")
         if scene.first_fit_ratio(density.best_km) > _CONTRADICTED:
             flags.add("waveforms_disagree")
+        if sparse := weights.sum() < _FEW_STATIONS:
+            flags.add("few_stations")
         takeoff = takeoff_deg(observations.paths.distance_deg, max(density.best_km, 0))
         paper_low_km, paper_high_km = np.percentile(paper.resampled_km["l1"], [5, 95])
         return Solution(
             density.best_km,
             *density.interval_km,
-            quality=grade(density, flags),
+            quality="C" if sparse else grade(density, flags),
             n_stations=len(weights),
             curves={
                 "misfit": found.curve,

@@ -50,8 +50,6 @@ def search(
     observed = meter.observed - np.array([term.slope_per_hz for term in known])
     trials = [points(scene.depth_km)]
     fits = [fit_slopes(scene, meter, observed, trials[0])]
-    masses = [point_masses(scene.depth_km, fits[0].cost)]
-    directed = None
     ruptures, step_km = scene.ruptures(scene.depth_km, [scene.depth_km[fits[0].cost.argmin()]])
     # Slopes often fit a rupture and its reverse alike. The first fit of the waveforms tells which.
     if (heading := scene.heading_deg) is not None:
@@ -63,7 +61,11 @@ def search(
     if ruptures:
         trials.append(ruptures)
         fits.append(fit_slopes(scene, meter, observed, ruptures))
-        masses.append(rupture_masses(ruptures, fits[1].cost, step_km))
+    # Residuals beyond the expected errors are the model's, and stations share those.
+    doubt = max(min(float(fit.misfit.min()) for fit in fits), 1.0) ** 2
+    masses, directed = [point_masses(scene.depth_km, fits[0].cost / doubt)], None
+    if ruptures:
+        masses.append(rupture_masses(ruptures, fits[1].cost / doubt, step_km))
         directed = None if heading is None else directivity(ruptures, masses[1], masses)
     error_km = _GUESSED_LAYERS_KM if scene.layers_from == "iasp91" else _KNOWN_LAYERS_KM
     density = depth_density(masses, scene.sources.layers.surface_km, scene.mw, error_km)
