@@ -184,6 +184,15 @@ def test_a_last_number_with_fewer_decimals_than_all_others_is_taken_as_cut_off()
     assert read(text[:-3]).rejected == [(13, "the last number looks cut off")]
 
 
+def test_prose_above_the_header_is_passed_over_but_rows_are_not():
+    prose = "# Columns: date, lat, lon\n# Version 2.1 of 2020-01-01, 3 events\n"
+    assert hypocenters(whole(prose + sample("own.csv"))) == EVENTS
+    header, first, *others = sample("own.csv").splitlines(keepends=True)
+    assert read("".join([first, header, *others])).rejected == [
+        (1, "the row stands above the header")
+    ]
+
+
 def test_columns_parted_by_blanks():
     text = "Mine\n# time lat lon depth (km) place\n2021-03-14 05:06:07  1.5 2.5  24  Near a coast\n"
     (report,) = whole(text).reports

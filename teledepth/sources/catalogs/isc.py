@@ -9,7 +9,8 @@ from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import CatalogReport, Contents, DepthKind, Rejected
 from teledepth.sources.refusal import parse_each, quoted
 from teledepth.sources.tables.columns import find_columns
-from teledepth.sources.tables.grid import Row, Table, split_row
+from teledepth.sources.tables.delimited import split_row
+from teledepth.sources.tables.grid import Row, Table
 from teledepth.sources.tables.numbers import decimal
 from teledepth.sources.tables.published import agency_rows
 from teledepth.sources.text import numbered_lines
@@ -84,9 +85,9 @@ def _rows(text: str) -> Iterator[tuple[int, str]]:
 def _cells(numbered: tuple[int, str]) -> tuple[int, Row]:
     number, line = numbered
     start = _ROW_START.match(line)
-    if not start:
+    cells = [cell.strip() for cell in split_row(line, start[2])] if start else [""]
+    if not start or cells[0].partition(".")[0] != start[1]:
         raise ValueError(f"{quoted(line)} does not begin with an ISC event id")
-    cells = [cell.strip() for cell in split_row(line, start[2])]
     # The Bulletin's rows have the event's type before the author.
     at = 2 if re.search(r"\d\d", "".join(cells[2:3])) else 3
     if len(cells) < at + 7 or cells[at + 5].upper() not in _DEPTH_KINDS:

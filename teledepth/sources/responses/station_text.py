@@ -5,7 +5,7 @@ import re
 from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import ChannelEpoch, Contents
 from teledepth.sources.refusal import parse_each
-from teledepth.sources.tables.grid import split_row
+from teledepth.sources.tables.delimited import split_row
 from teledepth.sources.tables.numbers import decimal, optional
 from teledepth.sources.text import numbered_lines
 from teledepth.sources.values import channel_name, iso_time, position

@@ -1,19 +1,18 @@
 """Finding a table's header and rows, in delimited text or in a spreadsheet's cells."""
 
-import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from teledepth.sources.records import Rejected
 from teledepth.sources.refusal import Refusal
 from teledepth.sources.tables.columns import Column, find_columns, refuse_ambiguous
+from teledepth.sources.tables.delimited import ends_short, split_row, text_rows
 from teledepth.sources.text import is_comment
 
 MAX_LINES_ABOVE_HEADER = 300
 _MAX_CHARACTERS_TO_HEADER = 40_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
-_MAX_LINES_IN_ROW = 10
 
 Row = dict[str, str]  # trimmed cells, by the keys of `columns.NAMES`
 
@@ -43,32 +42,31 @@ def from_text(text: str) -> Table | None:
         for index, line in enumerate(top)
         for delimiter in _DELIMITERS
         if delimiter in line
+        and not (is_comment(line) and _has_numbers(line.replace(delimiter, " ").split()))
     )
     header = _best_header(candidates)
     if header is None:
         return None
     index, delimiter, headings = header
-    rows = _text_rows(lines, index + 1, delimiter, len(headings))
+    rows = text_rows(lines, index + 1, delimiter, len(headings))
     if delimiter == " ":
         columns = find_columns(headings)
         rows = ((line, _rejoined(cells, columns, len(headings))) for line, cells in rows)
     table = _table(headings, rows)
-    if table.rows and table.rows[-1][0] == len(lines) and _ends_short(lines[index + 1 :]):
+    table.rejected += [
+        Rejected(line, "the row stands above the header")
+        for line, cells in text_rows(lines[:index], 0, delimiter, len(headings))
+        if len(cells) == len(headings) and _has_numbers(cells) and not is_comment(cells[0])
+    ]
+    if table.rows and table.rows[-1][0] == len(lines) and ends_short(lines[index + 1 :]):
         table.rejected.append(Rejected(table.rows.pop()[0], "the last number looks cut off"))
     return table
-
-
-def _ends_short(lines: list[str]) -> bool:
-    """Whether the rows all end in the same number of decimals, but the last in fewer."""
-    *above, last = (re.search(r"\.\d+$|$", line[-30:].rstrip()) for line in lines[-21:])
-    widths = {len(found[0]) for found in above if found}
-    return len(above) >= 10 and len(widths) == 1 and len(last[0] if last else "") < min(widths)
 
 
 def from_bare_rows(text: str, header: str, delimiter: str) -> Table:
     """The rows of a format whose header is known, and was left out."""
     headings = header.split(delimiter)
-    return _table(headings, _text_rows(text.split("\n"), 0, delimiter, len(headings)))
+    return _table(headings, text_rows(text.split("\n"), 0, delimiter, len(headings)))
 
 
 def from_cells(rows: list[list[str]]) -> Table | None:
@@ -98,10 +96,8 @@ def _best_header(
     best, best_score = None, (False, 1.0, 1.0)
     for candidate in candidates:
         headings = [heading for heading in candidate[2] if heading.strip()]
-        if best_score[0] and any(cell.strip()[:4].isdigit() for cell in headings):
-            if not headings[0].lstrip().startswith("#"):
-                break  # the rows have begun
-            continue
+        if best_score[0] and _has_numbers(headings):
+            break  # the rows have begun
         columns = find_columns(candidate[2])
         is_whole = not missing_columns(columns)
         share = len(columns) / max(len(headings), 1)
@@ -111,33 +107,8 @@ def _best_header(
     return best
 
 
-def split_row(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":  # a unit in brackets stays with its name
-        words = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?', line)
-        return [word.strip('"') for word in words]
-    if '"' not in line:
-        return line.split(delimiter)
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
-
-
-def _text_rows(
-    lines: list[str], index: int, delimiter: str, width: int
-) -> Iterator[tuple[int, list[str]]]:
-    """A quoted cell may run over lines, but a stray quote must not swallow the rows below it."""
-    while index < len(lines):
-        first, text = index + 1, lines[index]
-        index += 1
-        if text.count('"') % 2:
-            for end in range(index, min(index + _MAX_LINES_IN_ROW, len(lines))):
-                if lines[end].count(delimiter) >= width - 1:
-                    break
-                if lines[end].count('"') % 2:
-                    text, index = " ".join(lines[first - 1 : end + 1]), end + 1
-                    break
-        yield first, split_row(text, delimiter)
+def _has_numbers(cells: list[str]) -> bool:
+    return sum(cell.strip(' "+-')[:1].isdigit() for cell in cells) >= 3
 
 
 def _rejoined(cells: list[str], columns: dict[str, Column], width: int) -> list[str]:
