@@ -6,11 +6,15 @@ from typing import Any
 from sqlalchemy import Connection, text
 
 _LISTED = 50
-_WITH_PREVIOUS = """
+MOVED = """
+    p.depth_km not between s.depth_low_km and s.depth_high_km
+    or s.depth_km not between p.depth_low_km and p.depth_high_km
+"""
+"""Of a solution `s` and the version before it, `p`: either lies outside the other's interval."""
+
+_WITH_PREVIOUS = f"""
     select s.*, to_char(e.origin_time, 'YYYY-MM-DD HH24:MI:SS') as origin_time,
-        p.depth_km as previous_depth_km,
-        p.depth_km not between s.depth_low_km and s.depth_high_km
-            or s.depth_km not between p.depth_low_km and p.depth_high_km as moved
+        p.depth_km as previous_depth_km, {MOVED} as moved
     from depth_solution s
     join event e using (event_id)
     left join depth_solution p on (p.event_id, p.profile, p.method, p.version)
@@ -22,8 +26,7 @@ _WITH_PREVIOUS = """
 def of_run(connection: Connection, run_id: int) -> dict[str, Any]:
     """Counts of the run's rows, with the first few that moved and that failed.
 
-    A depth has moved if it left the interval of the version before, or that depth lies outside its
-    own. Failures that repeat add no row, so those listed are all that are current.
+    Failures that repeat add no row, so those listed are all that are current.
     """
     run = {"run_id": run_id, "listed": _LISTED}
     counts = connection.execute(

@@ -11,6 +11,7 @@ import shutil
 import tempfile
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -43,13 +44,13 @@ def format_of(path: Path, given: str | None) -> str:
 def export(connection: Connection, choice: Choice, format: str, file: IO[bytes]) -> None:
     if choice.release is not None and choice == Choice(choice.release):
         sha256, gzipped = releases.stored_file(connection, choice.release, format)
-        try:
-            content = gzip.decompress(gzipped)
-        except (OSError, EOFError, zlib.error):
-            content = b""
-        if hashlib.sha256(content).hexdigest() != sha256:
+        digest, content = hashlib.sha256(), gzip.GzipFile(fileobj=io.BytesIO(gzipped))
+        with suppress(gzip.BadGzipFile, EOFError, zlib.error):
+            while block := content.read(1 << 20):
+                digest.update(block)
+                file.write(block)
+        if digest.hexdigest() != sha256:
             raise TeledepthError(f"The stored {format} file is damaged. Restore a backup.")
-        file.write(content)
     elif rows := depths.rows(connection, choice):
         WRITERS[format](rows, file, choice)
     else:

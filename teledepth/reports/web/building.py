@@ -1,7 +1,8 @@
 """Writing the pages whose inputs have changed."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from sqlalchemy import Connection
 
@@ -22,9 +23,10 @@ def write_pages(
     connection: Connection, folder: Folder, filters: Filters, progress: Progress | None
 ) -> tuple[str, list[str]]:
     """Write the stale event pages. Gives the front page's text, and every event page's name."""
-    found = depths.load(connection, filters)
+    with _collector_paused():
+        found = depths.load(connection, filters)
     pages = [
-        (quake, f"events/{quake.event_id}.html", key_of(pages_key(), filters.source, quake))
+        (quake, f"events/{quake.event_id}.html", _page_key(quake, filters))
         for quake in found.earthquakes
         if quake.results
     ]
@@ -38,4 +40,24 @@ def write_pages(
             for quake, name, key in batch:
                 folder.write(name, key, event_page(quake, stored, filters.source))
             advance(len(batch))
-    return front_page(connection, found, filters), [name for _, name, _ in pages]
+    with _collector_paused():
+        return front_page(connection, found, filters), [name for _, name, _ in pages]
+
+
+def _page_key(quake: depths.Earthquake, filters: Filters) -> str:
+    """A solution never changes, so its key and its time stand for all of it and its history."""
+    solutions = [(result.solution_id, result.created_s) for result in quake.results.values()]
+    references = [(name, *reference) for name, reference in quake.references.items()]
+    return key_of(pages_key(), filters.source, quake[:-2], references, solutions)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A million small objects without cycles would have Python search for cycles half the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, text
 
+from teledepth.models.summaries import MOVED
 from teledepth.reports.web.depths import Depths, Earthquake, Result
 
-_BEFORE = """
+_BEFORE = f"""
     select s.solution_id, s.changed, p.status, p.quality, p.depth_km, p.depth_low_km,
-        p.depth_high_km
+        p.depth_high_km, {MOVED} as moved
     from depth_solution s
     join depth_solution p on (p.event_id, p.profile, p.method, p.version)
         = (s.event_id, s.profile, s.method, s.version - 1)
@@ -33,11 +34,7 @@ class Change(NamedTuple):
 
     @property
     def moved(self) -> bool:
-        """Whether either version's depth lies outside the other's interval."""
-        return self.shift_km is not None and not all(
-            one.depth_low_km <= other.depth_km <= one.depth_high_km
-            for one, other in ((self.before, self.now), (self.now, self.before))
-        )
+        return bool(self.before and self.before.moved)
 
     @property
     def urgency(self) -> tuple[bool, bool, bool, float, bool]:

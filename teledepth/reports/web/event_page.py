@@ -59,7 +59,7 @@ def _refusals(records: Sequence[Any]) -> list[tuple[str, list[str]]]:
 def _for_figures(solution: Evidence) -> dict[str, Any]:
     row = solution.row
     scalars = (
-        *("method", "status", "quality", "depth_km", "depth_low_km", "depth_high_km"),
+        *("method", "status", "flags", "depth_km", "depth_low_km", "depth_high_km"),
         *("paper_low_km", "paper_high_km", "start_depth_km", "end_depth_km", "given_tensor_nm"),
     )
     return {

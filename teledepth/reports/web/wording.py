@@ -12,7 +12,7 @@ METHODS = {
 METHOD_NOTES = {
     "combined": "The other methods' probabilities over depth, pooled.",
     "deconvolution": "One short source time function explains every P waveform only at the right "
-    "depth.",
+    "depth (Seno & Honda, 1990).",
     "spectral_slope": "Depth phases tilt the long-period spectrum of P, in a pattern that changes "
     "with depth (Warren & Shearer, 2005).",
     "surface_wave": "The excitation of long-period Rayleigh and Love waves changes with depth "
@@ -28,10 +28,10 @@ PAPER_INTERVALS = {
 GRADES = {"A": "use it", "B": "use it with its flags in mind", "C": "do not use it alone"}
 
 KINDS = {
-    "free": "solved for",
-    "fixed": "fixed: assigned, not measured",
+    "free": "free",
+    "fixed": "fixed, not solved for",
     "copied": "copied from another catalog",
-    "unknown": "the catalog does not say how it was found",
+    "unknown": "not stated to be free or fixed",
 }
 
 FLAGS = {

@@ -127,3 +127,25 @@ export function extentGrid(event, { details }) {
     },
   };
 }
+
+export function waterSearch(event, { details }) {
+  const tried = details.water_search ?? [];
+  if (tried.length < 2) return null;
+  return {
+    name: "water",
+    title: "Water depth",
+    caption: "Echoes in the ocean trade off against depth, so several oceans are tried.",
+    draw(sheet) {
+      const x = { domain: padded(extent(tried.map(({ water_km }) => water_km))) };
+      const plot = (name, axis, label, flip = (y) => y) => {
+        const y = flip({ domain: padded(extent(tried.map((one) => one[name])), 0.15), label });
+        const panel = sheet.panel({ x: axis, y, height: 90 });
+        const places = tried.map((one) => [one.water_km, one[name]]);
+        panel.line(places, { colour: GREEN });
+        panel.points(places, { colour: GREEN });
+      };
+      plot("residual", x, "Residual share");
+      plot("depth_km", { ...x, label: "Water depth, km" }, "Best depth, km", downward);
+    },
+  };
+}

@@ -15,8 +15,8 @@ export const catalogKeys = (event) =>
     name: `${name} ${fixed(depth_km)}${kind === "fixed" || kind === "copied" ? ` (${kind})` : ""}`,
   }));
 
-export const intervalKey = ({ method }) => ({
-  name: "90% interval",
+export const intervalKey = ({ method, depth_km }) => ({
+  name: `${fixed(depth_km)} km and its 90% interval`,
   band: true,
   colour: methodColour(method),
   opacity: 0.16,
@@ -38,6 +38,7 @@ export function nearbyKm(event, solutions, more = []) {
 export function depthPanel(sheet, event, solution, domain, y, height) {
   const panel = sheet.panel({ x: { domain, label: DEPTH_LABEL }, y, height });
   panel.band([solution.depth_low_km, solution.depth_high_km], intervalKey(solution));
+  panel.upright(solution.depth_km, { colour: methodColour(solution.method), width: 1 });
   for (const { key, depth_km } of event.catalogs) panel.upright(depth_km, catalogStyle(key));
   return panel;
 }
@@ -124,8 +125,8 @@ export function curvesFigure(event, solution, { lines, label, mark, keys = [], m
 }
 
 const MISFITS = {
-  spectral_slope: ["Misfit, in standard errors", "of the slopes"],
-  deconvolution: ["Residual, share of the data's power", "of the waveforms"],
+  spectral_slope: ["Residual over expected error", "of the slopes"],
+  deconvolution: ["Residual, share of energy", "of the waveforms"],
   surface_wave: ["Misfit above the least (no unit)", "of the spectra"],
 };
 

@@ -2,8 +2,9 @@
 
 import { figure } from "../shared/figure.js";
 import { pageData, unpacked } from "../shared/unpack.js";
-import { extentGrid, timeFunction, waveforms } from "./deconvolution.js";
+import { extentGrid, timeFunction, waterSearch, waveforms } from "./deconvolution.js";
 import { misfit, overview } from "./depth_plots.js";
+import { directivity } from "./directivity.js";
 import { family, mechanisms } from "./mechanisms.js";
 import { bootstrap, focalSpheres, paperMisfits, slopeFit } from "./slopes.js";
 import { channelTable, stationMap } from "./stations.js";
@@ -11,7 +12,7 @@ import { loveWaves, rayleighWaves, tTest } from "./surface_waves.js";
 
 const MAKERS = [
   ...[misfit, paperMisfits, bootstrap, focalSpheres, slopeFit, tTest, timeFunction, extentGrid],
-  ...[mechanisms, rayleighWaves, loveWaves, family, waveforms],
+  ...[mechanisms, rayleighWaves, loveWaves, family, waterSearch, directivity, waveforms],
 ];
 
 /** Stored solutions outlive layouts: one that this script cannot draw costs only its figure. */

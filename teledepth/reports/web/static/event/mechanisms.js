@@ -83,7 +83,7 @@ export function family(event, { details }) {
       });
       ballRow(sheet, [...shown].map(ball), 26);
       const panel = sheet.panel({
-        x: { domain: [0, 90], ticks: [0, 15, 30, 45, 60, 75, 90], label: "Dip, degrees" },
+        x: { domain: [0, extent(columns.dip)[1] + 3], label: "Dip, degrees" },
         y: { domain: padded(extent(columns.mw), 0.1, 0.05), label: "Moment magnitude, Mw" },
         height: 130,
       });

@@ -21,8 +21,9 @@ const measured = ({ records }) =>
 export const paperMisfits = (event, solution) =>
   curvesFigure(event, solution, {
     name: "criteria",
-    title: "The paper's L1 and L2 misfits",
-    caption: "For a point source with the mechanism as given. The bootstrap resamples these.",
+    title: "L1 and L2 misfits",
+    caption:
+      "The paper's own, for a point source with the mechanism as given. The bootstrap resamples these.",
     label: "Misfit, log₁₀ amplitude per Hz",
     lines: { l1: { name: "L1" }, l2: { name: "L2", colour: INK, dash: "4 2", width: 1.5 } },
   });

@@ -3,11 +3,12 @@
 import { BLUE, GREY, INK, VERMILION } from "../shared/colours.js";
 import { fixed } from "../shared/format.js";
 import { explain } from "../shared/pointing.js";
-import { extent } from "../shared/scales.js";
+import { extent, multiples } from "../shared/scales.js";
 import { modulo } from "../shared/sphere.js";
 import { curvesFigure } from "./depth_plots.js";
 
 const AZIMUTH = { domain: [0, 360], ticks: [0, 90, 180, 270, 360] };
+const PHASES = ["−π", "−π/2", "0", "π/2", "π", "3π/2"];
 const OBSERVED = { name: "observed", colour: BLUE, shape: "circle", size: 2.6 };
 const PREDICTED = { name: "predicted", colour: VERMILION, shape: "cross", size: 2.4 };
 
@@ -39,9 +40,9 @@ export function tTest(event, solution) {
   });
 }
 
-/** `letter` begins the names of the wave's trains: R1, R2, G1 and so on. */
+/** `letter` begins the names of its trains. Phases start at `cut` × π, where few of them lie. */
 const radiation =
-  (wave, letter) =>
+  (wave, letter, cut) =>
   (event, { details: { spectra } }) => {
     const trains = [...(spectra?.train?.keys() ?? [])].filter(
       (i) => spectra.train[i][0] === letter,
@@ -72,14 +73,14 @@ const radiation =
           y: { domain: [0, 1.08 * highest], label: "Amplitude (relative)" },
           height: 125,
         });
-        // Most phases lie near 0 or π, so the axis is cut at neither.
-        const turned = (radians) => modulo(radians + Math.PI / 2, 2 * Math.PI) - Math.PI / 2;
+
+        const turned = (radians) => modulo(radians / Math.PI - cut, 2) + cut;
         const lower = sheet.panel({
           x: { ...AZIMUTH, label: "Azimuth, degrees from north" },
           y: {
-            domain: [-0.55 * Math.PI, 1.55 * Math.PI],
-            ticks: [0, Math.PI / 2, Math.PI],
-            format: (tick) => ["0", "π/2", "π"][Math.round((2 * tick) / Math.PI)],
+            domain: [cut - 0.08, cut + 2.08],
+            ticks: multiples(0.5, [cut, cut + 2]),
+            format: (tick) => PHASES[2 * tick + 2],
             label: "Phase, radians",
           },
           height: 110,
@@ -90,7 +91,7 @@ const radiation =
         ];
         const pixels = [
           ...compare(upper, ...amplitudes, Infinity),
-          ...compare(lower, ...phases, Math.PI),
+          ...compare(lower, ...phases, 1),
         ];
         sheet.legend([
           { name: `Period ${fixed(spectra.period_s[period], 0)} s:` },
@@ -105,5 +106,5 @@ const radiation =
     };
   };
 
-export const rayleighWaves = radiation("Rayleigh", "R");
-export const loveWaves = radiation("Love", "G");
+export const rayleighWaves = radiation("Rayleigh", "R", -0.5);
+export const loveWaves = radiation("Love", "G", -1);

@@ -1,7 +1,7 @@
 // One depth against another: a scatter plot, and the histogram of their differences.
 
 import { GREY, KINDS } from "../shared/colours.js";
-import { html } from "../shared/dom.js";
+import { breathe, html } from "../shared/dom.js";
 import { figure } from "../shared/figure.js";
 import { counted, thousands } from "../shared/format.js";
 import { crowding } from "../shared/marks.js";
@@ -80,7 +80,7 @@ function caption([first], count) {
   return `${counted(count, "earthquake")}. ${first.lowKm ? bars : ""}The key gives the median difference ± robust spread.${ends}`;
 }
 
-export function showComparison(parent, { data, method, rows }) {
+export async function showComparison(parent, { data, method, rows }) {
   parent.replaceChildren();
   for (const pair of pairsOf(data, method)) {
     const byKind = differences(pair, rows);
@@ -94,14 +94,17 @@ export function showComparison(parent, { data, method, rows }) {
     });
     figure(parent, {
       name: `${pair[0].key}-${pair[1].key}`,
-      title: `${pair[0].name} against ${pair[1].name}`,
+      title: `${method ? "Ours" : pair[0].name} against ${pair[1].name}`,
       caption: caption(pair, compared.length),
-      draw(sheet) {
-        scatter(sheet, data, pair, groups, compared);
-        histogram(sheet, pair, groups);
-        sheet.legend(groups.map(key));
+      choices: kinds.length > 1 && ["all", ...kinds],
+      draw(sheet, choice) {
+        const shown = choice ? [groups[choice - 1]] : groups;
+        scatter(sheet, data, pair, shown, choice ? shown[0].rows : compared);
+        histogram(sheet, pair, shown);
+        sheet.legend(shown.map(key));
       },
     });
+    if (compared.length > MOST_ERROR_BARS) await breathe();
   }
   if (!parent.firstChild)
     parent.append(html("p", {}, "No selected earthquake has two depths to compare."));

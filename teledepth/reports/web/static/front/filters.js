@@ -4,6 +4,8 @@ import { button, html, menu } from "../shared/dom.js";
 import { CATALOGS_ONLY } from "./selection.js";
 
 const TYPING_PAUSE_MS = 200;
+const NUMBERS = ["magnitude", "deepest", "reach"];
+const NUMBER = /^-?\d*\.?\d+$/;
 const GRADES = [
   ["", "any"],
   ["A", "A"],
@@ -24,7 +26,8 @@ export function filterBar(form, data, onChange) {
   };
   const state = { ...defaults };
   for (const [name, value] of new URLSearchParams(location.search)) {
-    if (Object.hasOwn(defaults, name)) state[name] = value;
+    const isWrong = NUMBERS.includes(name) && !NUMBER.test(value);
+    if (Object.hasOwn(defaults, name) && !isWrong) state[name] = value;
   }
   const sources = [...data.methods.map((m) => [m.key, m.name]), [CATALOGS_ONLY, "Catalogs only"]];
   if (!sources.some(([key]) => key === state.method)) state.method = defaults.method;

@@ -1,5 +1,6 @@
 // The front page: whenever a filter or a choice changes, draw again the parts that depend on it.
 
+import { breathe } from "../shared/dom.js";
 import { showBreakdown } from "./breakdown.js";
 import { showComparison } from "./comparison.js";
 import { loadData } from "./data.js";
@@ -16,8 +17,6 @@ const PARTS = [
   { id: "geography", show: showGeography, own: ["section", "reach", "before"] },
 ];
 
-const breathe = () => new Promise((resolve) => setTimeout(resolve));
-
 async function start(form) {
   const data = await loadData();
   const stale = new Set(PARTS);
@@ -29,15 +28,16 @@ async function start(form) {
     refresh();
   });
 
-  /** The page answers the reader between one part and the next. */
+  /** A change that comes meanwhile is taken up by the loop that is already running. */
   async function refresh() {
+    if (document.body.ariaBusy === "true") return;
     document.body.ariaBusy = "true";
     for (let part; (part = PARTS.find((one) => stale.has(one))); await breathe()) {
       stale.delete(part);
       const method = data.methods.find(({ key }) => key === state.method) ?? null;
       const parent = document.getElementById(part.id);
       parent.style.minHeight = `${parent.offsetHeight}px`; // or the page would jump meanwhile
-      part.show(parent, { data, state, method, rows: selectRows(data, state, method) });
+      await part.show(parent, { data, state, method, rows: selectRows(data, state, method) });
       parent.style.minHeight = "";
     }
     document.body.ariaBusy = "false";

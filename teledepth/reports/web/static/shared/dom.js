@@ -26,6 +26,9 @@ export const button = (text, onclick, attributes = {}) =>
 
 export const scrolling = (...rows) => html("div", { class: "scroll" }, html("table", {}, rows));
 
+/** Lets the page answer the reader before the work goes on. */
+export const breathe = () => new Promise((resolve) => setTimeout(resolve));
+
 export function download(name, type, content) {
   const href = URL.createObjectURL(new Blob([content], { type }));
   html("a", { href, download: name }).click();

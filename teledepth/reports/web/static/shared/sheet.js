@@ -64,7 +64,7 @@ export class Sheet {
   finished(title) {
     if ("synthetic" in document.body.dataset) {
       const style = { "text-anchor": "end", "font-size": 9, opacity: 0.7 };
-      this.add(label(this.width - 2, this.take(8) + 5, "SYNTHETIC DATA", style));
+      this.add(label(this.width - 2, this.take(12) + 10, "SYNTHETIC DATA", style));
     }
     const [width, height] = [this.width, Math.ceil(this.height + 2)];
     const attributes = { width, height, viewBox: `0 0 ${width} ${height}`, "aria-label": title };
