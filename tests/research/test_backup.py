@@ -150,6 +150,7 @@ def test_a_colleague_reads_our_tables_and_no_others(on, old_server, dump):
         url = shared.url.get_secret_value().replace("keeper", "colleague")
         with closing(Database(SecretStr(url))) as theirs:
             assert on(theirs).sql("select count(*) from depth_comparison") == [{"count": "10"}]
+            assert "Wrote" in on(theirs)("export", dump.with_name("theirs.csv")).stdout
             assert "denied" in on(theirs)("sql", "select * from salaries", status=2).stderr
             assert "denied" in on(theirs)("release", "create", "mine", status=1).stderr
 

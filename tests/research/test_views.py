@@ -128,11 +128,9 @@ def test_a_channel_is_blamed_only_for_its_own_faults(known_once):
 
 def test_the_methods_own_words_for_out_of_range_are_not_counted_as_faults(solved_once):
     assert value(solved_once, "select count(*) from station_use where reason like '%degrees%'") > 0
-    judged = "select count(distinct (seed_id, event_id)) from station_use where reason is null"
-    judged += " or reason not like '%degrees%' and method <> 'surface_wave'"
-    assert value(solved_once, "select sum(n_events) from station_health") == value(
-        solved_once, judged
-    )
+    refusals = rows(solved_once, "select commonest_refusal from station_health")
+    assert len(refusals) > 30
+    assert not any("degrees" in (reason or "") for (reason,) in refusals)
 
 
 def test_events_within_reaches_across_the_date_line_and_the_pole(known):

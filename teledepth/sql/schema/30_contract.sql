@@ -46,15 +46,16 @@ comment on view current_depth is 'The latest nightly solution for each earthquak
 
 create or replace view depth_comparison as
 select
-    d.event_id, d.origin_time, d.latitude, d.longitude, d.magnitude,
-    d.method, d.version, d.status, d.quality, d.depth_km, d.depth_low_km, d.depth_high_km,
-    d.n_stations, d.flags, d.reason,
+    c.event_id, c.origin_time, c.latitude, c.longitude, c.magnitude,
+    latest.method, s.version, s.status, s.quality, s.depth_km, s.depth_low_km, s.depth_high_km,
+    s.n_stations, s.flags, s.reason,
     c.pde_depth_km, c.pde_fixed, c.cmt_depth_km, c.cmt_fixed, c.ehb_depth_km, c.ehb_fixed,
     c.pde_depth_kind, c.cmt_depth_kind, c.ehb_depth_kind, c.region,
-    d.paper_low_km, d.paper_high_km, d.solution_id, d.created_at
-from current_depth d
-join catalog_depth c on c.event_id = d.event_id
-where d.status = 'solved';
+    s.paper_low_km, s.paper_high_km, s.solution_id, s.created_at
+from catalog_depth c
+join current_solution latest on latest.event_id = c.event_id and latest.profile = 'default'
+join depth_solution s on s.solution_id = latest.solution_id
+where s.status = 'solved';
 comment on view depth_comparison is
     'Each solved current depth beside the PDE, CMT and EHB depths. '
     'Ours and the CMT''s are centroids; the PDE''s and the EHB''s are hypocentres.';

@@ -30,6 +30,7 @@ end $$;
 comment on function events_within is
     'The earthquakes whose epicentres lie within a distance of a point, nearest first.';
 
+-- The next two give the rows of a view, so a column added to the view must be added here too.
 create or replace function catalog_depth_at(moment timestamptz) returns setof catalog_depth
 language sql stable parallel safe as $$
     with earlier as (
@@ -120,7 +121,12 @@ begin
     full join (select * from release_depth where release = new_release) n
         on (n.event_id, n.method) = (o.event_id, o.method)
     where o.solution_id is distinct from n.solution_id
-        or to_jsonb(o) - 'release' <> to_jsonb(n) - 'release'
+        or (o.origin_time, o.latitude, o.longitude, o.magnitude, o.region,
+            o.pde_id, o.pde_depth_km, o.pde_depth_kind, o.cmt_id, o.cmt_depth_km, o.cmt_depth_kind,
+            o.ehb_id, o.ehb_depth_km, o.ehb_depth_kind)
+        is distinct from (n.origin_time, n.latitude, n.longitude, n.magnitude, n.region,
+            n.pde_id, n.pde_depth_km, n.pde_depth_kind, n.cmt_id, n.cmt_depth_km, n.cmt_depth_kind,
+            n.ehb_id, n.ehb_depth_km, n.ehb_depth_kind)
     order by 2, 1, 3;
 end $$;
 comment on function release_diff is

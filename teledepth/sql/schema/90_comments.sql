@@ -52,6 +52,7 @@ begin
         left join nearest n on (n.view_oid, n.attname) = (v.oid, a.attname)
         where v.relkind = 'v' and col_description(v.oid, a.attnum) is null
     loop
-        execute format('comment on column %I.%I is %L', blank.relname, blank.attname, blank.meaning);
+        execute format(
+            'comment on column %I.%I is %L', blank.relname, blank.attname, blank.meaning);
     end loop;
 end $$;
