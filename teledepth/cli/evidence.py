@@ -1,10 +1,11 @@
-"""`teledepth explain` and `teledepth verify`."""
+"""`teledepth explain`, `verify` and `compare-models`: how far a stored depth can be trusted."""
 
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from teledepth.cli.options import Methods
+from teledepth.cli.options import ConfigFile, Methods
+from teledepth.cli.output import print_table, rounded
 from teledepth.cli.releases import Profile, Release, check_source
 from teledepth.errors import TeledepthError, UsageError
 
@@ -105,3 +106,43 @@ def _print_verdict(verdict: "Verdict") -> None:
         print(f"  {difference}")
     if len(differences) > _SHOWN_DIFFERENCES:
         print(f"  and {len(differences) - _SHOWN_DIFFERENCES:,} more values differ")
+
+
+def compare_models(
+    event: Annotated[str, typer.Argument(help=_EVENT)], config: ConfigFile = None
+) -> None:
+    """Tabulate an event's surface-wave depth across source and Earth models. Nothing is written."""
+    from teledepth.flows.config import load_config
+    from teledepth.flows.job import computing
+    from teledepth.flows.model_table import model_table
+    from teledepth.flows.progress import console
+    from teledepth.methods.surface_wave import SurfaceWave
+    from teledepth.models import quakes
+    from teledepth.models.database import open_database
+    from teledepth.settings import Settings
+
+    settings = Settings()
+    method = SurfaceWave(load_config(settings, config).section(SurfaceWave.name))
+    with (
+        open_database(settings) as database,
+        database.transaction() as connection,
+        computing(settings.cache_folder),
+        console.status("Solving with each model"),
+    ):
+        rows = model_table(connection, quakes.require(connection, event), method)
+    print_table(
+        ["setting", "value", "km", "90% interval", "two-step km", "Mw", "duration s", "residual"],
+        (
+            (
+                row.setting,
+                row.value,
+                rounded(row.depth_km),
+                row.reason or f"{row.depth_low_km:z.1f} to {row.depth_high_km:.1f}",
+                rounded(row.paper_depth_km),
+                rounded(row.mw, 2),
+                rounded(row.duration_s),
+                rounded(row.residual, 3),
+            )
+            for row in rows
+        ),
+    )

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from decimal import Decimal
+from numbers import Number
 from typing import Any
 
 
@@ -15,7 +17,7 @@ def print_table(
     cells = [list(columns), *([_shown(value) for value in row] for row in rows)]
     widths = [max(cell_len(line[i]) for line in cells) for i in range(len(columns))]
     numeric = [
-        any(isinstance(row[i], int | float) and not isinstance(row[i], bool) for row in rows)
+        any(isinstance(row[i], Number) and not isinstance(row[i], bool) for row in rows)
         for i in range(len(columns))
     ]
     cells.insert(1, ["-" * min(width, 60) for width in widths])
@@ -29,6 +31,11 @@ def print_table(
             for cell, width, right in zip(line, widths, numeric, strict=True)
         )
         print("  ".join(padded).rstrip())
+
+
+def rounded(value: float | None, digits: int = 1) -> Decimal | None:
+    """A number that is shown with all these decimals, so that a column of them lines up."""
+    return None if value is None else Decimal(f"{value:z.{digits}f}")
 
 
 def _shown(value: Any) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from teledepth.cli.options import ConfigFile, Methods, Workers, solving_of
-from teledepth.cli.output import print_table
+from teledepth.cli.output import print_table, rounded
 from teledepth.errors import TeledepthError, UsageError
 
 if TYPE_CHECKING:
@@ -90,24 +90,20 @@ def score(
     _print_scores(found)
 
 
-def _rounded(value: float | None, digits: int = 1) -> float | None:
-    return None if value is None else round(value, digits)
-
-
 def _print_trials(name: str, method_score: "Score") -> None:
     rows = [
         {
             "origin": trial.answer.origin_time,
             "true km": trial.answer.values["depth_km"],
-            "error km": _rounded(trial.error_km),
+            "error km": rounded(trial.error_km),
             "90%": f"{trial.found.depth_low_km:.1f} to {trial.found.depth_high_km:.1f}",
             "holds": "yes" if trial.holds_truth else "NO",
             "grade": trial.found.quality,
-            "Mw error": _rounded(trial.error("mw"), 2),
-            "duration error s": _rounded(trial.error("duration_s")),
-            "azimuth error": _rounded(trial.azimuth_error_deg, 0),
-            "start error km": _rounded(trial.error("start_depth_km")),
-            "end error km": _rounded(trial.error("end_depth_km")),
+            "Mw error": rounded(trial.error("mw"), 2),
+            "duration error s": rounded(trial.error("duration_s")),
+            "azimuth error": rounded(trial.azimuth_error_deg, 0),
+            "start error km": rounded(trial.error("start_depth_km")),
+            "end error km": rounded(trial.error("end_depth_km")),
             "flags": trial.found.flags,
         }
         for trial in method_score.solved
@@ -127,12 +123,12 @@ def _print_scores(found: "dict[str, Score]") -> None:
             (
                 name,
                 f"{len(s.solved)} of {s.n_events}",
-                _rounded(s.median_error_km, 2),
-                _rounded(s.worst_km()),
+                rounded(s.median_error_km, 2),
+                rounded(s.worst_km()),
                 *(f"{share:.0%}" for share in (s.share_within(5), s.share_within(10), s.coverage)),
-                _rounded(s.median_width_km),
+                rounded(s.median_width_km),
                 f"{s.share_graded('A'):.0%}",
-                _rounded(s.worst_km("A")),
+                rounded(s.worst_km("A")),
             )
             for name, s in found.items()
         ),

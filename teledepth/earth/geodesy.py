@@ -23,7 +23,8 @@ class Arc(NamedTuple):
 def geocentric_deg(latitude: ArrayLike) -> FloatArray:
     """Geocentric latitude of a geographic (WGS84) one."""
     angle = np.radians(np.asarray(latitude, dtype=float))
-    return np.degrees(np.arctan2((1 - FLATTENING) ** 2 * np.sin(angle), np.cos(angle)))
+    geocentric: FloatArray = np.arctan2((1 - FLATTENING) ** 2 * np.sin(angle), np.cos(angle))
+    return np.degrees(geocentric)
 
 
 def arc(

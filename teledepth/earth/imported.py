@@ -30,7 +30,7 @@ class EarthPart:
         content = hashlib.sha256(f"{self.kind}/{self.name}".encode())
         for key, array in sorted(self.arrays.items()):
             content.update(f"{key}{array.shape}".encode())
-            content.update(np.ascontiguousarray(array, dtype="<f8"))
+            content.update(np.ascontiguousarray(array, dtype="<f8").data)
         return content.hexdigest()
 
     def __hash__(self) -> int:

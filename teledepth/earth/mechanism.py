@@ -37,7 +37,8 @@ def to_matrix(tensor: ArrayLike) -> FloatArray:
 def from_matrix(matrix: FloatArray) -> FloatArray:
     """The inverse of `to_matrix`."""
     rows, columns = [2, 0, 1, 0, 1, 0], [2, 0, 1, 2, 2, 1]
-    return matrix[..., rows, columns] * np.array([1.0, 1.0, 1.0, 1.0, -1.0, -1.0])
+    signs = np.array([1.0, 1.0, 1.0, 1.0, -1.0, -1.0])
+    return np.asarray(matrix[..., rows, columns] * signs)
 
 
 def double_couple(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> FloatArray:

@@ -102,9 +102,8 @@ class Response:
         """Interpolated, and held at its end values outside the table."""
         known, log_amplitude = self._logs
         wanted = np.log(np.maximum(frequency_hz, self.frequency_hz[0]))
-        return np.exp(
-            np.interp(wanted, known, log_amplitude) + 1j * np.interp(wanted, known, self.phase_rad)
-        )
+        phase_rad = np.interp(wanted, known, self.phase_rad)
+        return np.asarray(np.exp(np.interp(wanted, known, log_amplitude) + 1j * phase_rad))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from teledepth.earth.mantle_waves import WAVES
 from teledepth.methods.surface_wave.routes import Routes
 
 _LEAST_SIGNAL_TO_NOISE = 1.5
-_LEAST_PROMINENCE = 3.5  # noise alone gives about 2
+_LEAST_PROMINENCE = 3.5  # noise alone gives under 2
 _WRONG_GAIN, _LOUDEST = 2.5, 4.0
 _SCATTERED = 0.15  # of the amplitude averaged over azimuth: near a node, gain cannot be judged
 _SURE = 3.0  # standard deviations
