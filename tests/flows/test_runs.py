@@ -1,8 +1,6 @@
 """Whole runs through Prefect: on several workers, side by side, and killed half way."""
 
-import os
 import signal
-import time
 
 import psutil
 import pytest
@@ -13,7 +11,7 @@ from teledepth.models.runs import recorded_run
 from teledepth.models.solutions import lock_event
 from teledepth.settings import Settings
 from tests.support.archive import cache_folder, ingest, solve
-from tests.support.command import Command
+from tests.support.command import Command, processes_of, wait_until
 from tests.support.database import rows, value
 
 SOLUTIONS = """
@@ -36,24 +34,6 @@ def undisturbed(server, demo_archive):
 def _warm_tables(home, undisturbed):
     home.mkdir()
     (home / "cache").symlink_to(cache_folder())
-
-
-def wait_until(condition, timeout_s=120):
-    deadline = time.monotonic() + timeout_s
-    while not condition():
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.1)
-
-
-def processes_of(home):
-    """Every live process that has to do with this home, but for the test itself."""
-    found = []
-    for process in psutil.process_iter(["environ", "cmdline", "status"]):
-        words = [*(process.info["environ"] or {}).values(), *(process.info["cmdline"] or ())]
-        alive = process.info["status"] != psutil.STATUS_ZOMBIE and process.pid != os.getpid()
-        if alive and any(str(home) in word for word in words):
-            found.append(process)
-    return found
 
 
 def test_the_demonstration_runs_apart_from_the_users_data(teledepth, database, home):

@@ -4,7 +4,9 @@ import csv
 import os
 import subprocess
 import sys
+import time
 
+import psutil
 import pytest
 
 
@@ -70,3 +72,21 @@ class InProcess(Command):
         out, err = self._capfd.readouterr()
         assert ended.value.code == status, out + err
         return subprocess.CompletedProcess(arguments, status, out, err)
+
+
+def wait_until(condition, timeout_s=120):
+    deadline = time.monotonic() + timeout_s
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.1)
+
+
+def processes_of(home):
+    """Every live process that has to do with this home, but for the test itself."""
+    found = []
+    for process in psutil.process_iter(["environ", "cmdline", "status"]):
+        words = [*(process.info["environ"] or {}).values(), *(process.info["cmdline"] or ())]
+        alive = process.info["status"] != psutil.STATUS_ZOMBIE and process.pid != os.getpid()
+        if alive and any(str(home) in word for word in words):
+            found.append(process)
+    return found

@@ -10,7 +10,12 @@ from teledepth.flows.sync.comcat import catalog_start, follow_comcat, search_com
 from teledepth.flows.sync.pull import Pull
 from teledepth.models import quakes
 from teledepth.sources.services import comcat
-from teledepth.sources.services.catalog_files import CatalogFile, ehb_files, gcmt_files
+from teledepth.sources.services.catalog_files import (
+    FIRST_EHB_YEAR,
+    CatalogFile,
+    ehb_files,
+    gcmt_files,
+)
 from teledepth.sources.services.comcat import Search
 from teledepth.sources.services.settings import ServiceSettings
 
@@ -77,7 +82,7 @@ def _look_up(pull: Pull, name: str) -> None:
     if _OLD_CMT.fullmatch(name):  # such names were given until 2004
         sync_files(pull, gcmt_files(settings, *[datetime(2004, 1, 1, tzinfo=UTC)] * 2))
     elif name.isdecimal() and int(name) >= _LEAST_ISC_ID:
-        sync_files(pull, ehb_files(settings, datetime(1964, 1, 1, tzinfo=UTC), now))
+        sync_files(pull, ehb_files(settings, datetime(FIRST_EHB_YEAR, 1, 1, tzinfo=UTC), now))
     elif is_comcat_id(name) and settings.comcat_url:
         reply = pull.transport.ask(comcat.event_query(settings.comcat_url, name))
         pull.keep(reply)

@@ -12,7 +12,7 @@ from teledepth.sources.services.settings import ServiceSettings
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ALSO_SPELLED = {"jun": "june", "jul": "july", "sep": "sept"}
 _FORMATS = {"gcmt": ("NDK",), "isc_ehb": ("ISC-EHB hdf",)}
-_FIRST_CMT_YEAR, _FIRST_EHB_YEAR = 1976, 1964
+FIRST_EHB_YEAR = 1964
 _LATEST_MONTH = timedelta(days=365)  # a monthly file is normally out within five
 
 
@@ -45,7 +45,7 @@ class CatalogFile:
 def gcmt_files(settings: ServiceSettings, start: datetime, end: datetime) -> Iterator[CatalogFile]:
     """Those that may hold an earthquake of this stretch of time."""
     url, last_full, now = settings.gcmt_url, settings.gcmt_full_year, datetime.now(UTC)
-    if not url or end.year < _FIRST_CMT_YEAR:
+    if not url:
         return
     if start.year <= last_full:
         full = f"{url}/jan76_dec{last_full % 100:02}.ndk"
@@ -64,5 +64,5 @@ def gcmt_files(settings: ServiceSettings, start: datetime, end: datetime) -> Ite
 def ehb_files(settings: ServiceSettings, start: datetime, end: datetime) -> Iterator[CatalogFile]:
     if settings.isc_ehb_url:
         last = min(end.year, datetime.now(UTC).year - 1)
-        for year in range(max(start.year, _FIRST_EHB_YEAR), last + 1):
+        for year in range(max(start.year, FIRST_EHB_YEAR), last + 1):
             yield CatalogFile("isc_ehb", (f"{settings.isc_ehb_url}/{year}.hdf.gz",), 200_000)
