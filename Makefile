@@ -23,7 +23,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: install ## Needs ../shared/data
+benchmark: $(VENV)/installed-dev ## Needs ../shared/data
 	$(BIN)/python -m benchmarks ../shared/data
 
 constraints: ## Pin versions again after changing the dependencies; needs uv

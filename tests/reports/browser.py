@@ -1,5 +1,6 @@
 """Headless Chromium, with everything that a page should never do written down."""
 
+import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -8,6 +9,11 @@ QUIET = [
     *("--disable-background-networking", "--disable-component-update"),
 ]
 PHONE = {"width": 375, "height": 740}
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 class Reader:

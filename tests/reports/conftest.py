@@ -1,11 +1,10 @@
 import os
-import shutil
 
 import pytest
 
 from teledepth.reports.site import write_report
 from tests.reports import known
-from tests.reports.browser import QUIET, Reader
+from tests.reports.browser import QUIET, Reader, find_chromium
 
 
 @pytest.fixture(scope="session")
@@ -31,8 +30,7 @@ def known_report(known_database, tmp_path_factory):
 def chromium():
     from playwright.sync_api import sync_playwright
 
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
+    if not (path := find_chromium()):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on PATH")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
