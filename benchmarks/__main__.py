@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-PARTS = ("solving", "loading", "full_catalog", "scaling")
+PARTS = ("solving", "loading", "full_catalog", "scaling", "misled")
 
 
 def main() -> None:

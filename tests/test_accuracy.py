@@ -115,6 +115,13 @@ def test_real_depths(real, year, method, low_km, high_km):
     assert low_km <= real[year, method].depth_km <= high_km
 
 
+def test_another_catalogs_mechanism_does_not_send_the_slopes_to_a_false_minimum(database, data):
+    take_in_earth(database, data / "earth" / "crust1")
+    ingest(database, data / "events" / "2009-04-06-laquila", data / "catalogs" / "other")
+    solve(database, "spectral_slope")
+    assert 2 <= value(database, "select depth_km from depth_comparison") <= 16
+
+
 def test_illapels_moment(real):
     assert real[ILLAPEL, "surface_wave"].mw == pytest.approx(8.27, abs=0.12)
 

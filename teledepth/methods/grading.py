@@ -21,11 +21,12 @@ DOUBTFUL = frozenset(
 
 _WIDEST_A_KM, _WIDEST_B_KM = 12.0, 30.0
 _GROWS_BELOW_KM = 70.0  # deeper than this, the widths allowed grow in proportion to depth
-_SECOND_PEAK = 0.1
+SECOND_PEAK = 0.1
+"""The share of the probability from which a peak is a serious rival."""
 
 
 def has_second_peak(density: Density) -> bool:
-    return len(density.peaks) > 1 and density.peaks[1].share >= _SECOND_PEAK
+    return len(density.peaks) > 1 and density.peaks[1].share >= SECOND_PEAK
 
 
 def grade(density: Density, flags: Collection[str]) -> Quality:

@@ -18,10 +18,11 @@ _LEAST_SHARE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """`values` are relative, at evenly spaced depths."""
+    """`values` are relative, at evenly spaced depths. `chosen` says which of `peaks` is given."""
 
     depth_km: FloatArray
     values: FloatArray
+    chosen: int = 0
 
     @classmethod
     def smeared(
@@ -70,8 +71,8 @@ class Density:
 
     @property
     def best_km(self) -> float:
-        """The median of the heaviest peak: that of the whole could lie between two."""
-        return self.peaks[0].depth_km
+        """The median of the chosen peak: that of the whole could lie between two."""
+        return self.peaks[self.chosen].depth_km
 
     @cached_property
     def interval_km(self) -> tuple[float, float]:

@@ -83,6 +83,13 @@ def test_a_failed_model_is_left_out_and_takes_the_slopes_with_it():
     assert [source["weight"] for source in found.details["sources"].values()] == [0, 0, 1]
 
 
+def test_surface_waves_that_may_be_another_earthquakes_neither_move_nor_lift_the_depth():
+    own = solution((30, 4), quality="B")
+    other = solution((33, 2), quality="C", flags=["overlapping_event"])
+    found = combine(deconvolution=own, surface_wave=other)
+    assert (found.depth_km, found.quality) == (own.depth_km, "B")
+
+
 def test_when_every_model_fails_the_grade_is_c_however_well_they_agree():
     failed = solution((15, 2), quality="C", flags=["large_rupture"])
     found = combine(deconvolution=failed, spectral_slope=failed, surface_wave=failed)

@@ -35,6 +35,17 @@ def test_explain_says_why_there_is_nothing(on, known_once):
     assert "no such solution" in teledepth("verify", "fars", status=1).stderr
 
 
+def test_models_are_compared_without_storing_anything(on, solved_once):
+    teledepth, count = on(solved_once), "select count(*) from depth_solution"
+    before = value(solved_once, count)
+    _, _, as_set, *others = teledepth("compare-models", "synthetic01").stdout.splitlines()
+    stored = "select depth_km from current_depth where event_id = 1 and method = 'surface_wave'"
+    assert float(as_set.split()[2]) == pytest.approx(value(solved_once, stored), abs=0.05)
+    assert {"step", "delay", "duration", "unilateral"} <= {line.split()[1] for line in others}
+    assert value(solved_once, count) == before
+    assert "no surface-wave depth" in teledepth("compare-models", "synthetic03", status=1).stderr
+
+
 def test_every_method_verifies_and_nothing_is_written(on, solved_once):
     counts = "select (select count(*) from depth_solution), (select count(*) from run)"
     before = rows(solved_once, counts)

@@ -18,6 +18,7 @@ _SHARED_FLAGS = frozenset({"directive_rupture", "no_crust_model"})
 _UNSOUND = UNUSABLE | {
     "earth_model_strained",
     "incomplete_source_model",
+    "overlapping_event",
     "source_too_large",
     "too_deep",
 }

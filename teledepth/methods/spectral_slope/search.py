@@ -1,11 +1,12 @@
 """The search over depth and, for a large earthquake, jointly over ruptures."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from teledepth.earth.arrays import FloatArray
+from teledepth.methods.grading import SECOND_PEAK
 from teledepth.methods.inputs import StationTerm
 from teledepth.methods.p_waves.evidence import (
     CLEARLY_BETTER,
@@ -69,6 +70,7 @@ def search(
         directed = None if heading is None else directivity(ruptures, masses[1], masses)
     error_km = _GUESSED_LAYERS_KM if scene.layers_from == "iasp91" else _KNOWN_LAYERS_KM
     density = depth_density(masses, scene.sources.layers.surface_km, scene.mw, error_km)
+    density = _settled_by_waveforms(density, scene)
     rows = [best_about(t, f.cost, density.best_km) for t, f in zip(trials, fits, strict=True)]
     shown = -1 if fits[-1].cost[rows[-1]] < fits[0].cost[rows[0]] - CLEARLY_BETTER else 0
     fit, best = fits[shown], rows[shown]
@@ -83,3 +85,13 @@ def search(
         fit.vectors[best],
         float(fit.misfit[best]),
     )
+
+
+def _settled_by_waveforms(density: Density, scene: Scene) -> Density:
+    """Slopes repeat with depth. Of the peaks they leave open, give the one the first fit prefers.
+
+    The probabilities stay the slopes' own, so the interval and the flags still show the doubt.
+    """
+    likely = [peak for peak in density.peaks if peak.share >= SECOND_PEAK] or density.peaks
+    ratios = [scene.first_fit_ratio(peak.depth_km) for peak in likely]
+    return replace(density, chosen=int(np.argmin(ratios)))

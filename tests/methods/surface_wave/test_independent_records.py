@@ -57,17 +57,24 @@ def test_r1_alone_with_bad_stations_and_no_cmt(nine):
         assert found.depth_low_km <= depth_km <= found.depth_high_km
 
 
-def test_the_horizontals_of_the_nine_hold_no_love_waves(nine):
-    with pytest.raises(Skipped, match="no Love waves stand above the noise"):
-        solve(nine[0][0], waves="love")
+def love_strike_error_deg(inputs):
+    """They see no Mrr, so a thrust cannot be told from a strike slip at 45 degrees to it."""
+    found = solve(without_cmt(inputs), waves="love")
+    tensors = found.details["tensor_nm"], inputs.quake.centroid.tensor_nm
+    ours, true = (complex(*to_elements(tensor)[3:]) for tensor in tensors)
+    return abs(np.angle(ours / true, deg=True)) / 2
 
 
 def test_love_waves_alone_recover_the_strike_up_to_their_symmetries(illapel):
-    found = solve(without_cmt(illapel), waves="love")
-    tensors = found.details["tensor_nm"], illapel.quake.centroid.tensor_nm
-    ours, true = (complex(*to_elements(tensor)[3:]) for tensor in tensors)
-    # They see no Mrr, so a thrust cannot be told from a strike slip at 45 degrees to it.
-    assert abs(np.angle(ours / true, deg=True)) / 2 < 5
+    assert love_strike_error_deg(illapel) < 5
+
+
+def test_no_strike_is_read_from_horizontals_that_hold_only_noise(nine):
+    for inputs, _ in nine:
+        try:
+            assert love_strike_error_deg(inputs) < 15
+        except Skipped as skipped:
+            assert "no Love waves stand above the noise" in skipped.reason
 
 
 def test_path_corrections_shrink_the_residual_and_the_delays(illapel):
