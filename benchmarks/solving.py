@@ -22,7 +22,7 @@ from teledepth.models.runs import recorded_run
 from teledepth.sources.earth import read_earth
 
 _P_EVENTS = 17_735  # Global CMT to mid-2023, Mw 5.5 or more
-_SURFACE_EVENTS = 3_300  # about as many are of Mw 6.3 or more
+_SURFACE_EVENTS = 5_800  # of those, Mw 6.0 or more: surface waves are tried on all of them
 
 
 def measure(data: Path) -> Iterator[Figure]:
