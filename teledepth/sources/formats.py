@@ -16,8 +16,10 @@ from teledepth.sources.tables.reader import read_table, read_workbook
 from teledepth.sources.text import decode_text
 
 _HEAD = 40_000  # characters in which a text format must show itself
+# Write (?>(...)*) and never (...)*+, which Python 3.11.0 to 3.11.4 match wrongly.
 _MINISEED = re.compile(
-    rb"(\d{6} {122,})*+[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}(\x07|\x08|.\x07|.\x08)|MS\x03", re.DOTALL
+    rb"(?>(\d{6} {122,})*)[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}(\x07|\x08|.\x07|.\x08)|MS\x03",
+    re.DOTALL,
 )
 _SAC_VERSIONS = (b"\6\0\0\0", b"\7\0\0\0", b"\0\0\0\6", b"\0\0\0\7")
 _ALPHANUMERIC_SAC = re.compile(

@@ -14,7 +14,7 @@ from teledepth.sources.values import iso_time, utc_time, within
 
 _ISO_IN_UTC = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z")
 _UNIX_TIME = re.compile(r"(1[0-8]\d{8}|[1-9]\d{8})(\.\d+)?|(1[0-8]\d{11})")
-_FORMAT_ONLY = re.compile(r"(?:ISO ?(?:8601)?|SEC|MIN|UNIX|EPOCH|24|(?<=D)T|[YMDHSFZ:/.,_ -])*+")
+_FORMAT_ONLY = re.compile(r"(?>(?:ISO ?(?:8601)?|SEC|MIN|UNIX|EPOCH|24|(?<=D)T|[YMDHSFZ:/.,_ -])*)")
 _UTC_NAMES = ("Z", "UT", "UTC", "GMT")
 _LAST_SHORT_YEAR = 49  # 49 is 2049 and 50 is 1950
 
