@@ -3,6 +3,7 @@
 A command imports what it needs when it runs, so that `--help` and `sql` start quickly.
 """
 
+import atexit
 import gc
 import logging
 import os
@@ -18,6 +19,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and catalogs make millions of objects that stay, and looking them over is wasted time.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     log = logging.getLogger("teledepth")
     log.addHandler(logging.StreamHandler())
     log.propagate = False

@@ -17,12 +17,13 @@ def import_(
     path: Annotated[Path, typer.Argument(help="A model file, or a folder of them.")],
 ) -> None:
     """Take in crust, 3-D mantle, phase-velocity, card and Q files. They are used from then on."""
-    from teledepth.flows.ingest import check_paths, import_earth
+    from teledepth.flows.ingest import import_earth
     from teledepth.flows.summary import summary_lines
     from teledepth.models.database import open_database
     from teledepth.models.runs import recorded_run
     from teledepth.settings import Settings
     from teledepth.sources.earth import read_earth
+    from teledepth.sources.paths import check_paths
 
     check_paths([path])
     with open_database(Settings()) as database, recorded_run(database, "earth import") as run:

@@ -18,13 +18,18 @@ def ingest(
 
     Formats are recognised by content, and folders are searched to any depth.
     """
-    from teledepth.flows.ingest import check_paths, ingest_paths
-    from teledepth.flows.summary import summary_lines
-    from teledepth.models.database import open_database
-    from teledepth.models.runs import recorded_run
+    from teledepth.models.embedded import starting_early
     from teledepth.settings import Settings
+    from teledepth.sources.paths import check_paths
 
     check_paths(paths)
-    with open_database(Settings()) as database, recorded_run(database, "ingest") as run:
-        run.summary["ingest"] = ingest_paths(database, paths, run.run_id, options).summary()
+    settings = Settings()
+    with starting_early(settings):
+        from teledepth.flows.ingest import ingest_paths
+        from teledepth.flows.summary import summary_lines
+        from teledepth.models.database import open_database
+        from teledepth.models.runs import recorded_run
+
+        with open_database(settings) as database, recorded_run(database, "ingest") as run:
+            run.summary["ingest"] = ingest_paths(database, paths, run.run_id, options).summary()
     print(*summary_lines(run.summary), sep="\n")

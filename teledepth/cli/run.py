@@ -59,7 +59,7 @@ def run(
     the data services.
     """
     from teledepth.cli.launch import launch
-    from teledepth.flows.ingest import check_paths
+    from teledepth.sources.paths import check_paths
 
     scope = scope_of(event, start, end, min_magnitude)
     solving = solving_of(method, config, workers, dask)

@@ -57,12 +57,13 @@ def score(
 
     from teledepth.flows.config import load_config
     from teledepth.flows.direct import passing_database, solve_stale
-    from teledepth.flows.ingest import check_paths, import_earth, ingest_paths
+    from teledepth.flows.ingest import import_earth, ingest_paths
     from teledepth.flows.job import Job, check_method_names
     from teledepth.models.runs import recorded_run
     from teledepth.reports.scores import read_truth, scores
     from teledepth.settings import Settings
     from teledepth.sources.earth import read_earth
+    from teledepth.sources.paths import check_paths
 
     check_paths([folder, earth or folder])
     check_method_names(methods := tuple(method or ()))

@@ -1,7 +1,6 @@
 """The step that takes files and replies into the database."""
 
 import hashlib
-import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -11,13 +10,14 @@ from typing import Any
 
 from sqlalchemy import Connection, text
 
-from teledepth.errors import TeledepthError, UsageError
+from teledepth.errors import TeledepthError
 from teledepth.flows.progress import progress
 from teledepth.models import earth_models, files, recordings, reports
 from teledepth.models.database import Database
 from teledepth.models.digests import digest_of
-from teledepth.sources.files import find_files, read_file
+from teledepth.sources.files import read_file
 from teledepth.sources.options import ReadOptions
+from teledepth.sources.paths import check_paths, find_files
 from teledepth.sources.records import Contents
 
 READERS_VERSION = 1
@@ -46,11 +46,6 @@ class Intake:
 
     def summary(self) -> dict[str, Any]:
         return {**self.counts, "problems": self.problems}
-
-
-def check_paths(paths: Iterable[Path]) -> None:
-    if missing := [str(path) for path in paths if not os.path.lexists(path)]:
-        raise UsageError(f"No such file or folder: {', '.join(missing)}")
 
 
 def ingest_paths(

@@ -14,7 +14,8 @@ import stat
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -22,6 +23,7 @@ import psutil
 
 from teledepth.errors import TeledepthError
 from teledepth.models.postgres_install import MAJOR_VERSION, Install
+from teledepth.settings import Settings
 
 OWNER = "teledepth"
 DATABASE = "postgres"
@@ -186,6 +188,18 @@ class EmbeddedServer:
             time.sleep(0.005)
         with suppress(ChildProcessError):
             os.waitpid(pid, 0)
+
+
+@contextmanager
+def starting_early(settings: Settings) -> Iterator[None]:
+    """Make and start the server, if it is to be used, while the block does its slow imports.
+
+    The block opens the database as usual, and meets any failure to start there.
+    """
+    with ExitStack() as stack, ThreadPoolExecutor(1) as background:
+        if not settings.database_url:
+            background.submit(stack.enter_context, EmbeddedServer(settings.home).running())
+        yield
 
 
 def _is_postgres(pid: int) -> bool:

@@ -1,44 +1,17 @@
-"""Finding files and reading them. Bad input never raises: the `Contents` says what was wrong."""
+"""Reading files. Bad input never raises: the `Contents` says what was wrong."""
 
 import io
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
-from teledepth.sources.archives import is_clutter, unpack
+from teledepth.sources.archives import unpack
 from teledepth.sources.formats import read_into
 from teledepth.sources.options import ReadOptions
 from teledepth.sources.records import Contents
 from teledepth.sources.refusal import NO_RECORDS, Refusal, quoted
 
 _NO_OPTIONS = ReadOptions()
-
-
-def find_files(paths: Sequence[Path]) -> list[Path]:
-    """Every file at or under the paths, sorted, and once however many links lead to it.
-
-    Inside folders, hidden files, pipes and devices are passed over. A path that is missing or
-    cannot be listed is returned as it is, for `read_file` to say why.
-    """
-    found: list[Path] = []
-    seen: set[tuple[int, int] | Path] = set()
-    pending = [(path, True) for path in sorted(set(paths), reverse=True)]
-    while pending:
-        path, was_named = pending.pop()
-        try:
-            status = path.stat()
-            identity = (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
-            if identity in seen:
-                continue
-            seen.add(identity)
-            if stat.S_ISDIR(status.st_mode):
-                inside = sorted(path.iterdir(), reverse=True)
-                pending += [(child, False) for child in inside if not is_clutter(child.name)]
-            elif was_named or stat.S_ISREG(status.st_mode):
-                found.append(path)
-        except OSError:
-            found.append(path)
-    return sorted(set(found))
 
 
 def read_file(path: Path, options: ReadOptions = _NO_OPTIONS) -> Iterator[Contents]:

@@ -2,6 +2,7 @@ import os
 import shutil
 import signal
 import stat
+from pathlib import Path
 from urllib.parse import unquote
 
 import psutil
@@ -9,13 +10,15 @@ import pytest
 
 from teledepth.errors import TeledepthError
 from teledepth.models.database import open_database
-from teledepth.models.embedded import EmbeddedServer
+from teledepth.models.embedded import EmbeddedServer, starting_early
 from teledepth.models.postgres_install import MAJOR_VERSION
 from teledepth.settings import Settings
 from tests.support.archive import put
-from tests.support.command import Command
+from tests.support.command import Command, processes_of
 from tests.support.database import value
 from tests.support.made_up import report
+
+CATALOG = Path(__file__).parents[1] / "sources" / "samples" / "gcmt.ndk"
 
 
 def test_commands_share_one_private_server_and_the_last_stops_it(home):
@@ -51,6 +54,17 @@ def test_data_of_another_major_version_are_not_touched(home):
     (home / "postgres" / "data" / "PG_VERSION").write_text("12\n")
     with pytest.raises(TeledepthError, match="PostgreSQL 12"):
         open_database(Settings(home=home)).__enter__()
+    (line,) = Command(home)("ingest", CATALOG, status=1).stderr.splitlines()
+    assert "PostgreSQL 12" in line
+
+
+def test_a_server_started_early_is_stopped_whether_or_not_it_was_used(home):
+    assert "catalog reports" in Command(home)("ingest", CATALOG).stdout
+    assert not processes_of(home)
+    with pytest.raises(KeyboardInterrupt), starting_early(Settings(home=home)):
+        raise KeyboardInterrupt
+    assert not processes_of(home)
+    assert (home / "postgres" / "server.log").read_text().count("is shut down") == 2
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root runs the server as another user")

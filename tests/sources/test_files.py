@@ -13,8 +13,9 @@ import pytest
 
 from teledepth.errors import TeledepthError, UsageError
 from teledepth.sources import archives
-from teledepth.sources.files import find_files, read_bytes, read_file
+from teledepth.sources.files import read_bytes, read_file
 from teledepth.sources.options import ReadOptions
+from teledepth.sources.paths import find_files
 from teledepth.sources.text import decode_text
 from tests.sources.reading import EVENTS, SAMPLES, edited, hypocenters, read, sample, whole
 

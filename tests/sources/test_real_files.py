@@ -7,9 +7,10 @@ import numpy as np
 import obspy
 import pytest
 
-from teledepth.sources.files import find_files, read_file
+from teledepth.sources.files import read_file
 from teledepth.sources.miniseed import decode
 from teledepth.sources.options import ReadOptions
+from teledepth.sources.paths import find_files
 
 REFUSED = {
     "gcmt_404_saved_as_catalog.txt": "is a web page",
