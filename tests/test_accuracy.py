@@ -2,7 +2,8 @@
 
 import pytest
 
-from teledepth.reports.scores import read_truth, scores
+from teledepth.reports.scores import scores
+from teledepth.sources.truth import read_truth
 from tests.support.archive import ingest, solve, take_in_earth
 from tests.support.database import rows, value
 

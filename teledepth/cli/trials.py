@@ -60,10 +60,11 @@ def score(
     from teledepth.flows.ingest import import_earth, ingest_paths
     from teledepth.flows.job import Job, check_method_names
     from teledepth.models.runs import recorded_run
-    from teledepth.reports.scores import read_truth, scores
+    from teledepth.reports.scores import scores
     from teledepth.settings import Settings
     from teledepth.sources.earth import read_earth
     from teledepth.sources.paths import check_paths
+    from teledepth.sources.truth import read_truth
 
     check_paths([folder, earth or folder])
     check_method_names(methods := tuple(method or ()))

@@ -1,35 +1,15 @@
 """Scoring stored solutions against known answers. Nothing here has any say in a solution."""
 
-import csv
 import statistics
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, text
 
-from teledepth.errors import TeledepthError
 from teledepth.methods.registry import METHODS
 from teledepth.models import quakes
-from teledepth.sources.text import decode_text
-
-
-@dataclass(frozen=True)
-class Answer:
-    """One row of a truth file: its numbers by column, and whether its rupture is bilateral."""
-
-    origin_time: datetime
-    values: Mapping[str, float]
-    bilateral: bool
-
-    @property
-    def rupture_azimuth(self) -> float | None:
-        """Of a unilateral rupture. One that has a length and no azimuth runs along strike."""
-        if self.bilateral or not self.values.get("length_km"):
-            return None
-        return self.values.get("rupture_azimuth", self.values.get("strike"))
+from teledepth.sources.truth import Answer
 
 
 @dataclass(frozen=True)
@@ -89,36 +69,6 @@ class Score:
     def worst_km(self, qualities: str = "ABC") -> float | None:
         errors = (abs(t.error_km) for t in self.solved if t.found.quality in qualities)
         return max(errors, default=None)
-
-
-def read_truth(path: Path) -> list[Answer]:
-    """A CSV file with at least the columns origin_time and depth_km."""
-    answers = list(_answers(path))
-    if not answers:
-        raise TeledepthError(f"{path} has no rows.")
-    return answers
-
-
-def _answers(path: Path) -> Iterator[Answer]:
-    reader = csv.DictReader(decode_text(path.read_bytes()).splitlines())
-    for written in reader:
-        row = {name.strip().lower(): (cell or "").strip() for name, cell in written.items() if name}
-        values = {name: value for name in row if (value := _number(row[name])) is not None}
-        time = quakes.parse_time(row.get("origin_time", ""))
-        if time and "depth_km" in values and None not in written:
-            yield Answer(time, values, row.get("bilateral", "").lower() == "true")
-        elif any(row.values()):
-            raise TeledepthError(
-                f"{path}, line {reader.line_num}: a truth file is comma-separated, with a number "
-                "under depth_km and a time such as 1973-01-01T06:00:00Z under origin_time."
-            )
-
-
-def _number(cell: str) -> float | None:
-    try:
-        return float(cell.replace("\u2212", "-"))
-    except ValueError:
-        return None
 
 
 def scores(connection: Connection, answers: Sequence[Answer]) -> dict[str, Score]:
