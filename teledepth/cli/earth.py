@@ -26,10 +26,10 @@ def import_(
     from teledepth.sources.paths import check_paths
 
     check_paths([path])
-    with open_database(Settings()) as database, recorded_run(database, "earth import") as run:
-        with database.transaction() as connection:
+    with open_database(Settings()) as database:
+        with recorded_run(database, "earth import") as run, database.transaction() as connection:
             intake = import_earth(connection, read_earth(path.resolve()), str(path))
-        run.summary["ingest"] = intake.summary()
+            run.summary["ingest"] = intake.summary()
         print(*summary_lines(run.summary), sep="\n")
         list_()
 

@@ -27,6 +27,7 @@ def create(
     profile: Profile = "default",
 ) -> None:
     """Freeze the current depths, with the catalogs' beside them, under a name."""
+    from teledepth.flows.summary import count
     from teledepth.models import releases
     from teledepth.models.database import open_database
     from teledepth.reports.export import make_release
@@ -36,7 +37,8 @@ def create(
     with open_database(Settings()) as database, database.transaction() as connection:
         digests = make_release(connection, name, profile, note)
         (made,) = (row for row in releases.listed(connection) if row.name == name)
-    print(f"Release {name}: {made.depths:,} depths, for {made.events:,} earthquakes tried.")
+    depths, events = count(made.depths, "depth"), count(made.events, "earthquake")
+    print(f"Release {name}: {depths}, for {events} tried.")
     print_table(["export", "SHA-256"], digests.items())
 
 

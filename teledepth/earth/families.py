@@ -24,12 +24,6 @@ class Couple(NamedTuple):
         return self.moment_nm * double_couple(*self.plane)
 
 
-def family_constants(couple: Couple) -> tuple[float, float]:
-    """tan(rake) cos(dip) and M0 sin(dip) cos(rake), which a family shares (equations 5 and 6)."""
-    _, dip, rake = np.radians(couple.plane)
-    return float(np.tan(rake) * np.cos(dip)), float(couple.moment_nm * np.sin(dip) * np.cos(rake))
-
-
 def has_family(tensor: ArrayLike) -> bool:
     """Whether any double couple has this tensor's horizontal elements (equation 9)."""
     mean, difference, shear = _horizontal(tensor)

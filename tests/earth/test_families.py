@@ -5,7 +5,6 @@ from teledepth.earth.deviatoric import from_elements, to_elements
 from teledepth.earth.families import (
     Couple,
     equivalent_couples,
-    family_constants,
     has_family,
     major_and_minor,
 )
@@ -84,6 +83,12 @@ def test_a_couple_and_its_half_turn_are_in_their_own_family(angles):
     for turn in (0, 180):
         tensor = double_couple(angles[0] + turn, *angles[1:])
         assert min(np.abs(m.tensor_nm - tensor).max() for m in members) < 0.06
+
+
+def family_constants(couple):
+    """tan(rake) cos(dip) and M0 sin(dip) cos(rake): Bukchin's equations 5 and 6."""
+    _, dip, rake = np.radians(couple.plane)
+    return np.tan(rake) * np.cos(dip), couple.moment_nm * np.sin(dip) * np.cos(rake)
 
 
 def test_members_share_bukchins_two_constants():
