@@ -45,7 +45,8 @@ def read_truth(path: Path) -> list[Answer]:
         raise TeledepthError(f"{path} {refusal}.") from None
     for _, header in lines:
         delimiter = max(",;\t", key=header.count)
-        names = [re.sub(r"\W+", "_", name.lower()).strip("_") for name in header.split(delimiter)]
+        headings = split_row(header.lower(), delimiter)
+        names = [re.sub(r"\W+", "_", heading).strip("_") for heading in headings]
         if {"origin_time", "depth_km"} <= set(names):
             break
     else:

@@ -19,6 +19,7 @@ def truth(tmp_path, text, encoding="utf-8"):
     ("text", "encoding"),
     [
         (CLEAN, "utf-8-sig"),
+        (CLEAN.replace("name", '"place, country"'), "utf-8"),
         (CLEAN.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
         (CLEAN.replace(",", ";").replace(".", ",") + ";;;;;\n", "cp1252"),
         ("Known depths\n\n" + CLEAN.replace("depth_km", "Depth (km)"), "utf-8"),
